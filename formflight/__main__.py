@@ -1,0 +1,6 @@
+"""``python -m formflight``."""
+
+from formflight.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Thruster limits, errors and faults."""

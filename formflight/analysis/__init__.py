@@ -1,0 +1,1 @@
+"""Statistics, requirements, safety, budgets and radar figures."""

@@ -1,0 +1,1 @@
+"""Many runs: dispersions, batches, the results store and Dask."""

@@ -1,0 +1,1 @@
+"""One module for each command. Each is found and imported by ``cli.main``."""

@@ -1,0 +1,1 @@
+"""The DLQR controller and its schedules."""

@@ -1,0 +1,1 @@
+"""The physical data that ship with the product, and where the rest is found."""

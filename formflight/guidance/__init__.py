@@ -1,0 +1,1 @@
+"""Where each deputy should be: objectives, designs and guidance laws."""

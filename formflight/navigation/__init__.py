@@ -1,0 +1,1 @@
+"""Measurement errors and the filters."""

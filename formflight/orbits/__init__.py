@@ -1,0 +1,1 @@
+"""Frames, elements and relative motion, in plain NumPy."""

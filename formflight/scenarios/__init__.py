@@ -1,0 +1,1 @@
+"""The validated scenario model, its files and the bundled scenarios."""

@@ -1,0 +1,7 @@
+"""``[budget]``."""
+
+from formflight.scenarios.tables.base import Table
+
+
+class Budget(Table):
+    """The ``[budget]`` table."""

@@ -1,0 +1,87 @@
+"""``[dispersions]``: what differs from run to run and from deputy to deputy."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from formflight.scenarios.tables.base import Positive, Table, only_one
+
+_SPREADS = {
+    "normal": ("sigma", "relative_sigma"),
+    "log-normal": ("relative_sigma",),
+    "uniform": ("half_width", "relative_half_width"),
+}
+
+
+class Distribution(Table):
+    """A spread about the nominal value, in the unit of the key that it is given for."""
+
+    kind: Literal["normal", "uniform", "log-normal"] = "normal"
+    sigma: Positive | None = None
+    """Of a normal distribution."""
+    relative_sigma: Positive | None = None
+    """σ as a share of the nominal value. For log-normal: σ of the logarithm, median nominal."""
+    half_width: Positive | None = None
+    """Of a uniform distribution."""
+    relative_half_width: Positive | None = None
+    """The half width as a share of the nominal value."""
+    low: float | None = None
+    """Truncates the values below. A uniform distribution may be given by low and high alone."""
+    high: float | None = None
+    """Truncates the values above."""
+
+    @model_validator(mode="after")
+    def _has_a_spread(self) -> Self:
+        spread = only_one(self, "sigma", "relative_sigma", "half_width", "relative_half_width")
+        bounded = self.low is not None and self.high is not None
+        if self.low is not None and self.high is not None and self.low >= self.high:
+            raise ValueError("low must be below high")
+        by_bounds = self.kind == "uniform" and bounded and spread is None
+        if spread not in _SPREADS[self.kind] and not by_bounds:
+            raise ValueError(f"a {self.kind} distribution takes {' or '.join(_SPREADS[self.kind])}")
+        return self
+
+
+class Dispersions(Table):
+    """Drawn once for each run and deputy; a vector's three components are drawn apart."""
+
+    mass_kg: Distribution | None = None
+    drag_area_m2: Distribution | None = None
+    drag_coefficient: Distribution | None = None
+    radiation_area_m2: Distribution | None = None
+    reflectivity: Distribution | None = None
+    thruster_scale: Distribution | None = None
+    """Delivered over commanded thrust, nominally 1."""
+    mounting_bias_deg: Distribution | None = None
+    """A fixed turn of all the thrusters about each HCW axis."""
+    position_bias_m: Distribution | None = None
+    """Of the relative navigation, about `navigation.position_bias_m`."""
+    velocity_bias_m_s: Distribution | None = None
+    """Of the relative navigation, about `navigation.velocity_bias_m_s`."""
+    initial_position_m: Distribution | None = None
+    """Offset from the guidance at the start, in the HCW frame."""
+    initial_velocity_m_s: Distribution | None = None
+    initial_covariance: Annotated[list[list[float]], Field(min_length=6, max_length=6)] | None = (
+        None
+    )
+    """A 6×6 covariance of a further normal offset, in m and m/s."""
+
+    @field_validator("initial_covariance")
+    @classmethod
+    def _is_a_covariance(cls, rows: list[list[float]] | None) -> list[list[float]] | None:
+        if rows is None:
+            return None
+        if any(len(row) != 6 for row in rows):
+            raise ValueError("give six rows of six numbers")
+        matrix = np.array(rows)
+        scale = np.sqrt(np.abs(np.diag(matrix))) + 1e-30
+        correlation = matrix / np.outer(scale, scale)
+        if not np.allclose(correlation, correlation.T, atol=1e-6):
+            raise ValueError("the matrix is not symmetric; make each [i][j] equal [j][i]")
+        if np.linalg.eigvalsh(correlation).min() < -1e-6:
+            raise ValueError(
+                "the matrix is not positive semi-definite; look for a negative variance or a "
+                "correlation beyond ±1"
+            )
+        return rows

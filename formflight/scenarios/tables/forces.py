@@ -1,0 +1,67 @@
+"""``[forces]``, the truth, and ``[onboard]``, what the craft believe."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from formflight.scenarios.tables.base import Table
+
+Degree = Annotated[int, Field(ge=0, le=360)]
+
+
+class Forces(Table):
+    """The true force model."""
+
+    gravity_degree: Degree = 120
+    """Of EGM2008, which ships to degree 120. Below 2 the Earth is a point mass."""
+    gravity_order: Degree | None = None
+    """By default the degree."""
+    drag: bool = True
+    """NRLMSISE-00."""
+    solar_activity: Literal["recorded", "low", "mean", "high"] = "recorded"
+    """Recorded, then predicted, space weather; or a steady F10.7 of 65, 140 or 250."""
+    sun: bool = True
+    """The Sun's gravity, from JPL DE440."""
+    moon: bool = True
+    """The Moon's gravity, from JPL DE440."""
+    radiation_pressure: bool = True
+    """Sunlight, with umbra and penumbra."""
+    solid_tides: bool = True
+    """IERS 2010."""
+    ocean_tides: bool = True
+    """FES2004, with the IERS 2010 ocean pole tide."""
+    ocean_tide_degree: Annotated[int, Field(ge=2, le=50)] = 6
+    """Degree and order of the ocean tides."""
+
+    @model_validator(mode="after")
+    def _order_within_degree(self) -> Self:
+        if self.order > self.gravity_degree:
+            raise ValueError("gravity_order is above gravity_degree; lower it or leave it out")
+        return self
+
+    @property
+    def order(self) -> int:
+        return self.gravity_degree if self.gravity_order is None else self.gravity_order
+
+
+class OnBoard(Table):
+    """The model that guidance and filter use: the truth, less what is left out here."""
+
+    gravity_degree: Degree | None = None
+    """Degree and order at which gravity is cut."""
+    drag: bool = True
+    sun: bool = True
+    moon: bool = True
+    radiation_pressure: bool = True
+    solid_tides: bool = True
+    ocean_tides: bool = True
+    spacecraft: Literal["each", "nominal"] = "each"
+    """Each craft's own mass and areas, or only `[spacecraft]`. Dispersions are never known."""
+
+    def within(self, truth: Forces) -> Forces:
+        switches = self.model_dump(exclude={"gravity_degree", "spacecraft"})
+        known = {key: on and getattr(truth, key) for key, on in switches.items()}
+        if self.gravity_degree is not None and self.gravity_degree < truth.gravity_degree:
+            known["gravity_degree"] = self.gravity_degree
+            known["gravity_order"] = min(self.gravity_degree, truth.order)
+        return truth.model_copy(update=known)

@@ -1,0 +1,126 @@
+"""``[formation]``: the kinds of formation, and the regions in which they image."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from formflight.errors import InputError
+from formflight.orbits.regions import Regions
+from formflight.scenarios.tables.base import Positive, Range, Table
+
+MOST_SATELLITES = 101
+
+
+class LatitudeRegion(Table):
+    """A band of geocentric latitude."""
+
+    latitude_deg: Range
+    """Its two edges, north positive."""
+    passes: Literal["ascending", "descending", "both"] = "ascending"
+
+    @field_validator("latitude_deg")
+    @classmethod
+    def _on_earth(cls, edges: list[float]) -> list[float]:
+        if max(map(abs, edges)) > 90 or edges[0] == edges[1]:
+            raise ValueError("give two different latitudes between -90 and 90")
+        return edges
+
+    def in_argument_of_latitude(self, inclination_rad: float) -> list[list[float]]:
+        reach = math.sin(inclination_rad)
+        sines = [math.sin(math.radians(edge)) for edge in sorted(self.latitude_deg)]
+        if sines[0] >= reach or sines[1] <= -reach or reach < 1e-2:
+            raise InputError(
+                f"formation.regions: the orbit reaches {math.degrees(math.asin(reach)):.1f}° of "
+                f"latitude, so it has no pass over {self.latitude_deg}. Move the band, or give "
+                "formation.regions_deg."
+            )
+        low, high = (math.degrees(math.asin(max(-1, min(1, sine / reach)))) for sine in sines)
+        spans = {"ascending": [low, high], "descending": [180 - high, 180 - low]}
+        return [span for name, span in spans.items() if self.passes in (name, "both")]
+
+
+class FormationBase(Table):
+    """What all kinds share. With no region given, the whole orbit counts."""
+
+    regions_deg: Annotated[list[Range], Field(min_length=1, max_length=20)] | None = None
+    """Where the radar images, as [start, end] in argument of latitude. [350, 20] passes 0°."""
+    regions: Annotated[list[LatitudeRegion], Field(min_length=1, max_length=20)] | None = None
+    """Further regions, by latitude and pass."""
+
+    @field_validator("regions_deg")
+    @classmethod
+    def _not_empty(cls, ranges: list[list[float]] | None) -> list[list[float]] | None:
+        for start, end in ranges or []:
+            if not (-360 <= start <= 360 and -360 <= end <= 720):
+                raise ValueError(f"[{start:g}, {end:g}] is not within a turn; use 0 to 360")
+            if Regions.from_degrees([[start, end]]).spans[0][1] == 0:
+                raise ValueError(
+                    f"the region [{start:g}, {end:g}] is empty; give it an end after its start, "
+                    "such as [0, 82]"
+                )
+        return ranges
+
+    def imaging_regions(self, inclination_rad: float) -> Regions:
+        ranges = list(self.regions_deg or [])
+        for region in self.regions or []:
+            ranges += region.in_argument_of_latitude(inclination_rad)
+        return Regions.from_degrees(ranges or [[0, 360]])
+
+    def chief_name(self) -> str:
+        return "chief"
+
+    def deputy_names(self) -> list[str]:
+        """The deputies that this kind places by itself."""
+        return []
+
+
+class Line(FormationBase):
+    """Satellites one behind another, from S0, the last in line. The chief is in the middle."""
+
+    satellites: Annotated[int, Field(ge=2, le=MOST_SATELLITES)] = 5
+    """The chief included."""
+    spacing_m: Positive = 50.0
+    """The mean along-track distance between neighbours."""
+
+    @model_validator(mode="after")
+    def _within_reach(self) -> Self:
+        if self.spacing_m * (self.satellites // 2) > 500e3:
+            raise ValueError("the line reaches over 500 km from the chief; lower spacing_m")
+        return self
+
+    def places(self) -> dict[str, int]:
+        """How many spacings each deputy is ahead of the chief."""
+        middle = self.satellites // 2
+        return {f"S{index}": index - middle for index in range(self.satellites) if index != middle}
+
+    def chief_name(self) -> str:
+        return f"S{self.satellites // 2}"
+
+    def deputy_names(self) -> list[str]:
+        return list(self.places())
+
+
+class AlongTrack(Line):
+    """Receivers that interleave their azimuth samples (thesis 5.7)."""
+
+    kind: Literal["along-track"]
+    along_track_weight: Positive = 10.0
+    """The weight of the squared along-track error in the design; the other axes have 1."""
+
+
+class CrossTrack(Line):
+    """An evenly spaced array across the line of sight (thesis 5.10)."""
+
+    kind: Literal["cross-track"]
+    array_spacing_m: Positive = 0.4
+    """Between neighbours, along the array."""
+
+
+class Custom(FormationBase):
+    """Each deputy is placed by its own ``[[deputies]]`` table."""
+
+    kind: Literal["custom"]
+
+
+Formation = Annotated[AlongTrack | CrossTrack | Custom, Field(discriminator="kind")]

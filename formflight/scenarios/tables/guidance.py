@@ -1,0 +1,16 @@
+"""``[guidance]``: the law that the controller tracks."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from formflight.scenarios.tables.base import Table
+
+
+class Guidance(Table):
+    """The guidance law."""
+
+    law: Literal["natural", "hcw"] = "natural"
+    """Free flight under the on-board forces, or the closed-form HCW solution."""
+    refresh_orbits: Annotated[int, Field(ge=0, le=200)] = 1
+    """Orbits after which the natural law is designed again. With 0 it never is."""

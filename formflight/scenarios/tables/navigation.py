@@ -1,0 +1,51 @@
+"""``[navigation]``: what is measured, how well, and how it is filtered."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from formflight.scenarios.tables.base import Name, NonNegative, Plugin, Positive, Table, Vector
+
+
+class Outage(Table):
+    """A time without relative measurements, through which the filter predicts."""
+
+    start_s: NonNegative
+    """Since the epoch."""
+    duration_s: Positive
+    repeat_s: Positive | None = None
+    """The outage comes again at this interval."""
+    deputy: Name | None = None
+    """By default all of them."""
+
+
+class Navigation(Table):
+    """Relative and absolute navigation. Each σ holds for each HCW axis."""
+
+    position_sigma_m: Annotated[float, Field(ge=0, le=1e3)] = 0.01
+    """Of the relative position."""
+    velocity_sigma_m_s: Annotated[float, Field(ge=0, le=10)] = 1e-4
+    """Of the relative velocity."""
+    absolute_sigma_m: Annotated[float, Field(ge=0, le=1e4)] = 1.0
+    """Of the chief's position, from which the frame and the argument of latitude come."""
+    correlation_time_s: NonNegative = 0.0
+    """Of the relative errors, as a Gauss-Markov process. With 0 they are white."""
+    position_bias_m: Vector = Field(default=[0.0, 0.0, 0.0])
+    velocity_bias_m_s: Vector = Field(default=[0.0, 0.0, 0.0])
+    interval_s: Positive | None = None
+    """Between relative measurements, rounded to whole steps. By default every step."""
+    outages: list[Outage] = Field(default=[])
+    filter: Literal["kalman", "none"] = "kalman"
+    """With "none", each measurement is taken as the state."""
+    process_noise_m_s2: Annotated[float, Field(ge=0, le=1)] = 3e-7
+    """The 1σ acceleration, held over each step, that the relative filter allows for."""
+    absolute_process_noise_m_s2: Annotated[float, Field(gt=0, le=1)] = 1e-5
+    """The same for the absolute filter."""
+    estimate_acceleration: bool = False
+    """Also estimate a constant differential acceleration, and act against it."""
+    acceleration_sigma_m_s2: Annotated[float, Field(gt=0, le=1)] = 1e-8
+    """How large that acceleration may be at the start."""
+    acceleration_drift_m_s2: Annotated[float, Field(ge=0, le=1)] = 1e-9
+    """How far it may wander in a day, as a random walk (1σ)."""
+    plugin: Plugin | None = None
+    """A filter written in Python, in place of ours."""

@@ -1,0 +1,7 @@
+"""``[sync]``."""
+
+from formflight.scenarios.tables.base import Table
+
+
+class Sync(Table):
+    """The ``[sync]`` table."""

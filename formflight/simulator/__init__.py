@@ -1,0 +1,1 @@
+"""The chief's track, the two engines and the closed loop."""
