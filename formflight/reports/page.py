@@ -1,0 +1,141 @@
+"""A report as one HTML file that needs no network. Every string in it is shown as plain text."""
+
+import base64
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import jinja2
+from matplotlib.figure import Figure
+
+from formflight.reports.style import figure_bytes
+from formflight.support.files import write_text
+
+Tone = Literal["plain", "good", "warning", "bad"]
+
+MISSING = "–"
+_STARTS_AS_NUMBER = re.compile(rf"[<>≤≥±+−-]? ?\d|{MISSING}$|$")
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Headline:
+    """One figure, in large type."""
+
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Headlines:
+    items: Sequence[Headline]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning or a verdict, set off from the text."""
+
+    text: str
+    tone: Tone = "warning"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of formatted cells. A column of numbers aligns right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [
+            all(_STARTS_AS_NUMBER.match(row[column]) for row in self.rows)
+            for column in range(len(self.header))
+        ]
+
+
+@dataclass(frozen=True)
+class Plot:
+    figure: Figure
+    caption: str
+
+    @property
+    def data_address(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(figure_bytes(self.figure)).decode()
+
+
+@dataclass(frozen=True)
+class Preformatted:
+    """Text in a fixed-width font. With ``folded_under``, it opens from a line of that text."""
+
+    text: str
+    folded_under: str = ""
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """Blocks in columns, which stack on a narrow screen."""
+
+    blocks: Sequence["Block"]
+
+
+Block = Paragraph | Headlines | Notice | Table | Plot | Preformatted | SideBySide
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Page:
+    """``kind`` stands above the title and says what sort of report this is."""
+
+    title: str
+    sections: Sequence[Section]
+    kind: str = "Report"
+    subtitle: str = ""
+    footer: str = ""
+
+    def html(self) -> str:
+        return _template().render(page=self)
+
+    def write(self, path: Path) -> None:
+        write_text(path, self.html())
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """At least ``digits`` significant figures, with an exponent only where it is needed."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value == 0:
+        return "0"
+    scientific = f"{value:.{digits - 1}e}"
+    exponent = int(scientific.partition("e")[2])
+    return f"{value:.{max(0, digits - 1 - exponent)}f}" if -5 < exponent < 9 else scientific
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    return environment.get_template("page.html")

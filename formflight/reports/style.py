@@ -1,0 +1,139 @@
+"""How plots look. Nothing here uses pyplot or changes matplotlib's settings."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import Collection, QuadMesh
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from formflight.errors import InputError
+from formflight.support.files import atomic
+
+# From Okabe and Ito's palette for colour-blind readers, less its yellow, which is faint on white.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
+DASHES = ("-", "--", ":", "-.")
+COLOUR_MAP = "viridis"
+INK = "#1f2933"
+MUTED = "#616e7c"
+GRID = "#e4e7eb"
+SHADE = "#e8eff6"  # behind the data: imaging regions, allowed bands
+
+FULL_WIDTH_IN = 9.0
+HALF_WIDTH_IN = 4.5  # of a figure that stands beside another
+FORMATS = ("svg", "pdf", "png")
+
+_DENSE_POINTS = 3000  # in one panel; more are drawn as pixels
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """Keywords for ``plot``: colour and dashes that tell 28 lines apart."""
+    turn, colour = divmod(index, len(PALETTE))
+    return {"color": PALETTE[colour], "linestyle": DASHES[turn % len(DASHES)], "linewidth": 1.4}
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    width_in: float = FULL_WIDTH_IN,
+    height_in: float = 3.4,
+    **sharing: Any,
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its panels, row by row. ``sharing`` is ``sharex`` or ``sharey``."""
+    figure = Figure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
+    panels = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for panel in panels:
+        panel.set_prop_cycle(color=PALETTE)
+        panel.set_facecolor("white")
+        panel.set_axisbelow(True)
+        panel.grid(color=GRID, linewidth=0.7)
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.spines[["left", "bottom"]].set_color(MUTED)
+        panel.tick_params(color=MUTED, labelcolor=INK, labelsize=9)
+    return figure, panels
+
+
+def add_legend(figure: Figure) -> None:
+    """One legend under the figure, with each label of its panels once."""
+    entries = {
+        str(artist.get_label()): artist
+        for panel in figure.axes
+        for artist in (*panel.lines, *panel.collections, *panel.patches)
+        # Matplotlib's own rule would also hide a craft whose name starts with an underscore.
+        if artist.get_label() and not str(artist.get_label()).startswith(("_child", "_nolegend"))
+    }
+    if entries:
+        column_in = 0.7 + 0.075 * max(map(len, entries))
+        columns = max(1, min(len(entries), int(figure.get_figwidth() / column_in)))
+        figure.legend(
+            list(entries.values()),
+            list(entries),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+        )
+
+
+def figure_bytes(figure: Figure, file_format: str = "svg") -> bytes:
+    """The figure as a file in one of `FORMATS`. All of its text is drawn as it was typed."""
+    if file_format not in FORMATS:
+        raise InputError(f"cannot draw a figure as {file_format!r}; choose {', '.join(FORMATS)}")
+    for panel in figure.axes:
+        _rasterise_if_dense(panel)
+        _plain_log_ticks(panel.xaxis)
+        _plain_log_ticks(panel.yaxis)
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+        text.set_usetex(False)
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        figure.savefig(file, format=file_format, dpi=160, metadata=_UNDATED.get(file_format))
+    return file.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write the figure atomically, in the format that the file's suffix names."""
+    content = figure_bytes(figure, path.suffix.lstrip(".").lower())
+    with atomic(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def _rasterise_if_dense(panel: Axes) -> None:
+    artists: list[Line2D | Collection] = [*panel.lines, *panel.collections]
+    if sum(map(_points, artists)) > _DENSE_POINTS:
+        for artist in artists:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", message="Rasterization of")
+                artist.set_rasterized(True)
+
+
+def _points(artist: Line2D | Collection) -> int:
+    if isinstance(artist, Line2D):
+        return len(artist.get_path())
+    if isinstance(artist, QuadMesh):
+        return int(np.size(artist.get_coordinates())) * 4
+    offsets: Any = artist.get_offsets()
+    return len(offsets) + sum(map(len, artist.get_paths()))
+
+
+def _plain_log_ticks(axis: Axis) -> None:
+    """Matplotlib writes powers of ten in mathtext, which is switched off."""
+    if axis.get_scale() not in ("log", "symlog"):
+        return
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log" and high < 100 * low:
+        steps = (1, 2, 5) if high > 5 * low else range(1, 10)
+        axis.set_major_locator(LogLocator(subs=list(steps)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
