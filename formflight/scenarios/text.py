@@ -1,14 +1,85 @@
-"""Reading the text files that users write."""
+"""Reading text files as people save them."""
 
+import codecs
+import re
 from pathlib import Path
 
 from formflight.errors import InputError
 
+MEGABYTE = 1_000_000
+LARGEST_TEXT_BYTES = 100 * MEGABYTE
 
-def read_text(path: Path) -> str:
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_PACKED = {
+    (
+        b"PK\x03\x04",
+        b"\xd0\xcf\x11\xe0",
+    ): "a workbook or a zip archive. Save it as plain text or CSV",
+    (b"\x1f\x8b", b"\x1f\x9d"): "compressed. Unpack it first",
+}
+# Western words have at most two accented letters in a row; other scripts give long runs.
+_OTHER_SCRIPT = re.compile(r"^[^#\n]*[^\x00-\x7f]{3}", re.MULTILINE)
+
+
+def read_text(path: Path, largest_bytes: int = LARGEST_TEXT_BYTES) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
     try:
-        return path.read_text(encoding="utf-8-sig")
+        size = path.stat().st_size
+        if size > largest_bytes:
+            raise InputError(
+                f"{path} has {size / MEGABYTE:.1f} MB, over the limit of "
+                f"{largest_bytes / MEGABYTE:g} MB. Cut it to the part that is needed."
+            )
+        with path.open("rb") as file:
+            raw = file.read(largest_bytes)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from error
+    text = _decode(raw, path).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as UTF-8 text.")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    for starts, what in _PACKED.items():
+        if raw.startswith(starts):
+            raise InputError(f"{path} is {what}.")
+    declared = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    encoding = declared or _unmarked_utf16(raw)
+    try:
+        return raw.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
+        if encoding:
+            raise InputError(
+                f"{path} starts as {encoding.upper()} but breaks off at byte {error.start}. "
+                "Save it again as UTF-8."
+            ) from None
+    text = raw.decode("cp1252", errors="replace")
+    if strange := _OTHER_SCRIPT.search(text):
+        line = text.count("\n", 0, strange.end()) + 1
+        raise InputError(
+            f"{path}, line {line}: the text is neither Unicode nor Western European, and its code "
+            "page cannot be known. Save it as UTF-8."
+        )
+    return text
+
+
+def _unmarked_utf16(raw: bytes) -> str | None:
+    """Mostly Latin text in UTF-16 has a zero in every other byte."""
+    head = raw[:400]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return encoding
+    return None
+
+
+def folded(name: str) -> str:
+    """A name without what people vary: letter case, and spaces or hyphens for underscores."""
+    return re.sub(r"[\s_-]+", "_", name.strip()).casefold()
