@@ -1,0 +1,30 @@
+"""Named arrays in one file, written atomically and checked when read."""
+
+import io
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from formflight.support.files import atomic
+
+
+def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, allow_pickle=False, **arrays)
+
+
+def load_arrays(path: Path) -> dict[str, Any] | None:
+    """The arrays, or None if the file is missing, cut off or fails its checksums."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            # Each member is read whole, since its checksum is tested only at its end.
+            members = {name: archive.read(name) for name in archive.namelist()}
+        return {
+            name.removesuffix(".npy"): np.load(io.BytesIO(content))
+            for name, content in members.items()
+        }
+    except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile):
+        return None

@@ -1,0 +1,129 @@
+"""Noise as a pure function of seed, run, deputy, source and step.
+
+The generator is Philox4x32-10 (Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy
+as 1, 2, 3", 2011). Normal variates come from Box and Muller's transform in single precision,
+with series in place of the logarithm and the sine, which the compiler cannot vectorise.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy import float32 as f32
+from numpy import int32, uint32, uint64
+
+from formflight.support.arrays import Floats, Integers
+from formflight.support.compiled import LANES, inlined, kernel, reinterpret
+
+Word = Any  # 32 bits, held in a uint64 so that a product keeps its upper half
+
+
+class Source(IntEnum):
+    """Part of the counter. Changing a number changes every stored campaign's noise."""
+
+    RELATIVE_NAVIGATION = 0
+    NAVIGATION_AND_THRUST = 1
+    ABSOLUTE_NAVIGATION = 2
+    DISPERSIONS = 3
+    FAULTS = 4
+
+
+# Rows of the array that `draw_for_deputy` fills. Rows 0–5 are the navigation's.
+MAGNITUDE, CONE, AZIMUTH_COSINE, AZIMUTH_SINE = 6, 7, 8, 9
+DEPUTY_DRAWS = 10
+
+_LOW = uint64(0xFFFFFFFF)
+_HALF = uint64(32)
+
+
+@inlined
+def philox(a: Word, b: Word, c: Word, d: Word, key: Word) -> tuple[Word, Word, Word, Word]:
+    """Four random words from a counter of four words and a key of 64 bits."""
+    key_low, key_high = key & _LOW, key >> _HALF
+    for _ in range(10):
+        first, second = (a & _LOW) * uint64(0xD2511F53), (c & _LOW) * uint64(0xCD9E8D57)
+        a, b = (second >> _HALF) ^ b ^ key_low, second
+        c, d = (first >> _HALF) ^ d ^ key_high, first
+        key_low, key_high = key_low + uint64(0x9E3779B9), key_high + uint64(0xBB67AE85)
+    return a & _LOW, b & _LOW, c & _LOW, d & _LOW
+
+
+@inlined
+def _radius(word: Word) -> Any:
+    """√(−2 ln U) for a U that is uniform on (0, 1]; at most 6.8."""
+    bits = reinterpret((f32(uint32(word)) + f32(0.5)) * f32(2.0**-32))
+    exponent = int32(int32(bits - 0x3F3504F3) >> 23)  # leaves a mantissa between √½ and √2
+    mantissa = reinterpret(int32(bits - (exponent << 23)))
+    ratio = (mantissa - f32(1)) / (mantissa + f32(1))
+    square = ratio * ratio
+    series = f32(2) + square * (f32(2 / 3) + square * (f32(2 / 5) + square * f32(2 / 7)))
+    return np.sqrt(f32(-2) * (f32(exponent) * f32(0.6931471805599453) + ratio * series))
+
+
+@inlined
+def _direction(word: Word) -> tuple[Any, Any]:
+    """Cosine and sine of an angle that is uniform on the circle, from the top 24 bits."""
+    half = (f32(int32(int32(word) >> 8)) + f32(0.5)) * f32(np.pi * 2.0**-24)
+    x = half * half
+    sine = f32(1 / 362880) + x * f32(-1 / 39916800)
+    sine = f32(-1 / 6) + x * (f32(1 / 120) + x * (f32(-1 / 5040) + x * sine))
+    sine = half + half * x * sine
+    cosine = f32(1 / 40320) + x * (f32(-1 / 3628800) + x * f32(1 / 479001600))
+    cosine = f32(1) + x * (f32(-1 / 2) + x * (f32(1 / 24) + x * (f32(-1 / 720) + x * cosine)))
+    return cosine * cosine - sine * sine, f32(2) * sine * cosine
+
+
+@inlined
+def _fill_words(
+    words: Integers, row: int, seed: int, first_run: int, deputy: int, source: int, step: int
+) -> None:
+    for lane in range(LANES):
+        counter = uint64(step), uint64(source), uint64(first_run + lane), uint64(deputy)
+        a, b, c, d = philox(*counter, uint64(seed))
+        words[row, lane], words[row + 1, lane] = a, b
+        words[row + 2, lane], words[row + 3, lane] = c, d
+
+
+@inlined
+def _fill_normals(draws: Floats, words: Integers, count: int) -> None:
+    for row in range(0, count, 2):
+        for lane in range(LANES):
+            radius = _radius(words[row, lane])
+            cosine, sine = _direction(words[row + 1, lane])
+            draws[row, lane], draws[row + 1, lane] = radius * cosine, radius * sine
+
+
+@inlined
+def draw_for_deputy(
+    draws: Floats, words: Integers, seed: int, first_run: int, deputy: int, step: int
+) -> None:
+    """Eight standard normals and one azimuth for each run. ``words`` is scratch, 8 × LANES."""
+    _fill_words(words, 0, seed, first_run, deputy, Source.RELATIVE_NAVIGATION.value, step)
+    _fill_words(words, 4, seed, first_run, deputy, Source.NAVIGATION_AND_THRUST.value, step)
+    _fill_normals(draws, words, 8)
+    for lane in range(LANES):
+        # The low bytes of the angles' words are otherwise unused.
+        spare = (
+            (words[1, lane] & 255) << 24
+            | (words[3, lane] & 255) << 16
+            | (words[5, lane] & 255) << 8
+        )
+        draws[AZIMUTH_COSINE, lane], draws[AZIMUTH_SINE, lane] = _direction(spare)
+
+
+@inlined
+def draw_for_chief(draws: Floats, words: Integers, seed: int, first_run: int, step: int) -> None:
+    """Four standard normals for each run."""
+    _fill_words(words, 0, seed, first_run, 0, Source.ABSOLUTE_NAVIGATION.value, step)
+    _fill_normals(draws, words, 4)
+
+
+@kernel
+def uniforms(seed: int, runs: Integers, deputy: int, source: int, index: int) -> Floats:
+    """One variate in (0, 1) for each run, of 52 bits, for what is drawn once."""
+    values = np.empty(runs.size)
+    for position in range(runs.size):
+        counter = uint64(index), uint64(source), uint64(runs[position]), uint64(deputy)
+        a, b, _, _ = philox(*counter, uint64(seed))
+        values[position] = (float(a << uint64(20) | b >> uint64(12)) + 0.5) * 2.0**-52
+    return values
