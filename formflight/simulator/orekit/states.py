@@ -1,11 +1,12 @@
 """The epoch and the initial states that a scenario's orbits stand for."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from formflight.errors import InputError
-from formflight.orbits.constants import EARTH_GM, EARTH_RADIUS_M, REENTRY_ALTITUDE_M
+from formflight.orbits.constants import DAY_S, EARTH_RADIUS_M
 from formflight.orbits.elements import (
     Elements,
     cartesian_to_elements,
@@ -16,22 +17,37 @@ from formflight.orbits.elements import (
 from formflight.scenarios.model import Scenario
 from formflight.scenarios.tables.orbit import (
     CartesianOrbit,
+    FileOrbit,
     KeplerianOrbit,
     Orbit,
     SunSynchronousOrbit,
 )
 from formflight.scenarios.tables.simulation import DEFAULT_EPOCH
+from formflight.simulator.orekit.assumptions import data_assumptions
 from formflight.simulator.orekit.conversions import (
     date_to_text,
     named_frame,
-    state_to_inertial,
     text_to_date,
+    to_vector,
 )
-from formflight.simulator.orekit.jvm import Java, explaining
+from formflight.simulator.orekit.forces import ForceModel
+from formflight.simulator.orekit.free_flight import fly_freely
+from formflight.simulator.orekit.given_orbits import (
+    ElementSet,
+    GivenOrbit,
+    Samples,
+    best_for,
+    distance_s,
+    own_epoch,
+)
+from formflight.simulator.orekit.jvm import Java, explaining, orekit
+from formflight.simulator.orekit.low_orbits import require_low_orbit, require_low_state
 from formflight.simulator.orekit.mean_orbits import mean_to_osculating, sun_synchronous_mean_state
+from formflight.simulator.orekit.orbit_files import read_orbit_file
 from formflight.support.arrays import Floats
 
-HIGHEST_APOGEE_M = 2000e3
+FARTHEST_EPOCH_S = 30 * DAY_S  # beyond it, drag leaves the place along the orbit unknown
+_NOTEWORTHY_S = 600.0
 
 
 class Start(NamedTuple):
@@ -45,43 +61,133 @@ class Start(NamedTuple):
 
 
 def resolve_start(scenario: Scenario) -> Start:
-    simulation = scenario.simulation
-    epoch = text_to_date(simulation.epoch or DEFAULT_EPOCH, simulation.time_scale)
-    orbit = scenario.chief.orbit
-    chief = _state(scenario, orbit, "chief.orbit", epoch)
-    deputies = {
-        deputy.name: _state(scenario, deputy.orbit, f"deputies.{deputy.name}.orbit", epoch)
-        for deputy in scenario.deputies
-        if deputy.orbit is not None
-    }
-    equatorial = is_equatorial(float(cartesian_to_elements(chief).inclination))
-    node = float(np.radians(getattr(orbit, "raan_deg", 0.0))) if equatorial else None
-    return Start(date_to_text(epoch), chief, deputies, node)
+    return Orbits(scenario).start()
 
 
-def _state(scenario: Scenario, orbit: Orbit, key: str, epoch: Java) -> Floats:
-    degree = scenario.forces.gravity_degree
-    with explaining(key, InputError):
-        if isinstance(orbit, KeplerianOrbit):
-            state = _keplerian_state(orbit, key)
-            return mean_to_osculating(state, epoch, degree) if orbit.kind == "mean" else state
-        if isinstance(orbit, SunSynchronousOrbit):
-            axis = EARTH_RADIUS_M + orbit.altitude_km * 1e3
-            _require_low_orbit(axis, 0.0, key, "Check altitude_km.")
-            state = sun_synchronous_mean_state(orbit, epoch, degree)
-            return mean_to_osculating(state, epoch, degree)
-        if isinstance(orbit, CartesianOrbit) and orbit.epoch is None:
-            given = np.array(orbit.position_m + orbit.velocity_m_s)
-            state = state_to_inertial(given, named_frame(orbit.frame), epoch)
-            require_low_state(state, key, "Check the frame, and that the units are m and m/s.")
+class Orbits:
+    """The orbits that a scenario gives, by craft, with their files read."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.tables: dict[str, Orbit] = {scenario.chief_name: scenario.chief.orbit}
+        self.tables |= {each.name: each.orbit for each in scenario.deputies if each.orbit}
+        self.dated = {name: self._read(name, orbit) for name, orbit in self.tables.items()}
+        simulation, of_chief = scenario.simulation, self.dated[scenario.chief_name]
+        if simulation.epoch is None and of_chief:
+            self.epoch = own_epoch(of_chief)
+        else:
+            text = DEFAULT_EPOCH if simulation.epoch is None else simulation.epoch
+            self.epoch = text_to_date(text, simulation.time_scale)
+
+    @cached_property
+    def model(self) -> ForceModel:
+        return ForceModel(self.scenario.forces)
+
+    def key(self, name: str) -> str:
+        return "chief.orbit" if name == self.scenario.chief_name else f"deputies.{name}.orbit"
+
+    def start(self) -> Start:
+        states = {name: self._initial_state(name) for name in self.tables}
+        chief = states.pop(self.scenario.chief_name)
+        equatorial = is_equatorial(float(cartesian_to_elements(chief).inclination))
+        node_deg = getattr(self.scenario.chief.orbit, "raan_deg", 0.0)
+        node = float(np.radians(node_deg)) if equatorial else None
+        notes = [f"{name}: {note}." for name in self.tables for note in self._notes(name)]
+        return Start(date_to_text(self.epoch), chief, states, node, tuple(notes))
+
+    def state_at(self, name: str, date: Java) -> Floats:
+        """Where a craft's dated orbit puts it: by SGP4, or flown from the nearest given state."""
+        key, given = self.key(name), best_for(self.dated[name], date)
+        mend = "Give another orbit."
+        if isinstance(self.tables[name], CartesianOrbit):
+            mend = "Check the frame, and that the units are m and m/s."
+        with explaining(key, InputError):
+            if isinstance(given, ElementSet):
+                require_low_state(given.state_at(given.span[0]), key, mend)
+                self._require_near(name, given.span[0], date)
+                state = given.state_at(date)
+                require_low_state(state, key, "SGP4 has it decay by then; use a nearer epoch.")
+                return state
+            index = given.nearest(date)
+            state = given.state(index)
+        require_low_state(state, key, mend)
+        return self._flown(name, given, state, given.date(index), date)
+
+    def _flown(self, name: str, given: Samples, state: Floats, since: Java, date: Java) -> Floats:
+        span_s = float(date.durationFrom(since))
+        if abs(span_s) < 1e-10:
             return state
-    raise InputError(f"{key}: an orbit at another epoch cannot be used; give its elements.")
+        self._require_near(name, since, date)
+        for burn in given.burns:
+            if 0 <= burn.durationFrom(since) < span_s:
+                raise InputError(
+                    f"{self.key(name)}: the file lists a manoeuvre at {date_to_text(burn)} UTC, "
+                    "between its state and the simulation's epoch. Give a state from after it."
+                )
+        data_assumptions(self.scenario.forces, date_to_text(since), span_s)
+        craft = self.scenario.craft(name)
+        return fly_freely(self.model, name, craft, state, since, np.array([span_s]))[0, :6]
+
+    def _require_near(self, name: str, since: Java, date: Java) -> None:
+        span_s = abs(date.durationFrom(since))
+        if span_s > FARTHEST_EPOCH_S:
+            raise InputError(
+                f"{self.key(name)}: the orbit holds at {date_to_text(since)} UTC, "
+                f"{span_s / DAY_S:.0f} days from the simulation's epoch, {date_to_text(date)}, and "
+                f"can be carried over at most {FARTHEST_EPOCH_S / DAY_S:.0f} days. Set "
+                "simulation.epoch near it, or give a nearer orbit."
+            )
+
+    def _read(self, name: str, orbit: Orbit) -> list[GivenOrbit]:
+        """What an orbit with dates of its own holds; nothing for any other."""
+        if isinstance(orbit, FileOrbit):
+            try:
+                return read_orbit_file(orbit.path, orbit.object)
+            except InputError as error:
+                raise InputError(f"{self.key(name)}: {error}") from None
+        if isinstance(orbit, CartesianOrbit) and orbit.epoch is not None:
+            scale = self.scenario.simulation.time_scale
+            return [_one_state(orbit, text_to_date(orbit.epoch, scale, f"{self.key(name)}.epoch"))]
+        return []
+
+    def _initial_state(self, name: str) -> Floats:
+        orbit, key = self.tables[name], self.key(name)
+        degree = self.scenario.forces.gravity_degree
+        with explaining(key, InputError):
+            if isinstance(orbit, KeplerianOrbit):
+                state = _keplerian_state(orbit, key)
+                return mean_to_osculating(state, self.epoch, degree if orbit.kind == "mean" else 0)
+            if isinstance(orbit, SunSynchronousOrbit):
+                axis = EARTH_RADIUS_M + orbit.altitude_km * 1e3
+                require_low_orbit(axis, 0.0, key, "Check altitude_km.")
+                state = sun_synchronous_mean_state(orbit, self.epoch, degree)
+                return mean_to_osculating(state, self.epoch, degree)
+        if isinstance(orbit, CartesianOrbit) and orbit.epoch is None:
+            self.dated[name] = [_one_state(orbit, self.epoch)]
+        return self.state_at(name, self.epoch)
+
+    def _notes(self, name: str) -> list[str]:
+        if not self.dated[name]:
+            return []
+        given = best_for(self.dated[name], self.epoch)
+        away_s = distance_s(given, self.epoch)
+        carried = f"{away_s / 3600:.1f} h to the epoch" if away_s > _NOTEWORTHY_S else ""
+        if isinstance(given, ElementSet):
+            by_sgp4 = f", and SGP4 carried them {carried}" if carried else ""
+            return [f"its elements are SGP4's, good to about a kilometre{by_sgp4}"]
+        return [*given.notes, *([f"its state was flown freely {carried}"] if carried else [])]
+
+
+def _one_state(orbit: CartesianOrbit, date: Java) -> Samples:
+    position, velocity = (to_vector(np.array(v)) for v in (orbit.position_m, orbit.velocity_m_s))
+    point = orekit().utils.TimeStampedPVCoordinates(date, position, velocity)
+    return Samples([point], named_frame(orbit.frame))
 
 
 def _keplerian_state(orbit: KeplerianOrbit, key: str) -> Floats:
     axis = orbit.semi_major_axis_km * 1e3
     mend = "Check semi_major_axis_km, which counts from the Earth's centre, and the eccentricity."
-    _require_low_orbit(axis, orbit.eccentricity, key, mend)
+    require_low_orbit(axis, orbit.eccentricity, key, mend)
     perigee, latitude, inclination, raan = np.radians(
         [
             orbit.argument_of_perigee_deg,
@@ -93,34 +199,3 @@ def _keplerian_state(orbit: KeplerianOrbit, key: str) -> Floats:
     ex, ey = orbit.eccentricity * np.cos(perigee), orbit.eccentricity * np.sin(perigee)
     mean_latitude = true_to_mean_latitude(latitude, ex, ey)
     return elements_to_cartesian(Elements(np.array(axis), ex, ey, inclination, raan, mean_latitude))
-
-
-def require_low_state(state: Floats, key: str, mend: str) -> None:
-    """Refuse a state in EME2000 that is not on a low Earth orbit."""
-    with np.errstate(all="ignore"):
-        radius, speed = np.linalg.norm(state.reshape(2, 3), axis=1)
-        if radius < EARTH_RADIUS_M / 2:
-            raise InputError(
-                f"{key}: the position is inside the Earth, {radius / 1e3:.1f} km from its centre. "
-                f"{mend}"
-            )
-        axis = 1 / (2 / radius - speed**2 / EARTH_GM)
-    if not 0 < axis < np.inf:
-        raise InputError(f"{key}: at {speed / 1e3:.4g} km/s the craft escapes the Earth. {mend}")
-    parameter = np.sum(np.cross(state[:3], state[3:]) ** 2) / EARTH_GM
-    _require_low_orbit(float(axis), float(np.sqrt(max(1 - parameter / axis, 0))), key, mend)
-
-
-def _require_low_orbit(axis_m: float, eccentricity: float, key: str, mend: str) -> None:
-    perigee, apogee = (axis_m * (1 + sign * eccentricity) - EARTH_RADIUS_M for sign in (-1, 1))
-    if perigee < REENTRY_ALTITUDE_M:
-        raise InputError(
-            f"{key}: the perigee, at an altitude of {perigee / 1e3:.0f} km, is inside the "
-            f"atmosphere (below {REENTRY_ALTITUDE_M / 1e3:.0f} km). {mend}"
-        )
-    if apogee > HIGHEST_APOGEE_M:
-        raise InputError(
-            f"{key}: the apogee is at an altitude of {apogee / 1e3:.0f} km, with an eccentricity "
-            f"of {eccentricity:.3f}. Only low Earth orbits, up to {HIGHEST_APOGEE_M / 1e3:.0f} km, "
-            f"are modelled. {mend}"
-        )
