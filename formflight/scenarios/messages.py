@@ -7,6 +7,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from formflight.scenarios.text import folded
+
 
 def explain(error: ValidationError, root: type[BaseModel]) -> str:
     """One line for each fault. Unknown keys come first, since they often cause the rest."""
@@ -55,6 +57,7 @@ def _homes(key: str, root: type[BaseModel]) -> list[str]:
 
 
 def _unknown_key(name: str, allowed: list[str], root: type[BaseModel]) -> str:
+    name = folded(name)
     close = [key for key in allowed if key.startswith(f"{name}_")]
     close = close or difflib.get_close_matches(name, allowed, n=1, cutoff=0.7)
     if close:
@@ -79,7 +82,8 @@ def _sentence(found: ErrorDetails, root: type[BaseModel]) -> str:
         case "union_tag_invalid":
             return f"{key}.kind: {context['tag']!r} is unknown. Use {context['expected_tags']}."
         case "value_error":
-            return f"{key}: {context['error']}." if key else f"{context['error']}."
+            cause = str(context["error"]).removesuffix(".")
+            return f"{key}: {cause}." if key else f"{cause}."
         case "model_type" | "model_attributes_type" | "dict_type":
             return f"{key}: got {given}, but it should be a table."
     demand = found["msg"].replace("Input should", "it should").replace("valid ", "")

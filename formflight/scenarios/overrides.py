@@ -4,7 +4,9 @@ import tomllib
 from typing import Any
 
 from formflight.errors import InputError
-from formflight.scenarios.tables.craft import GUIDANCE_KEYS
+from formflight.scenarios.model import Scenario
+from formflight.scenarios.spelling import Types, entry_types, known_key, respell, tables_among
+from formflight.scenarios.tables.craft import GUIDANCE_KEYS, Deputy
 from formflight.scenarios.tables.thruster import PRESETS
 
 # Setting one key of a group removes the others.
@@ -15,7 +17,7 @@ def parse_value(text: str) -> Any:
     """A TOML value, or else the text itself."""
     try:
         return tomllib.loads(f"value = {text.strip()}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):
         return text.strip()
 
 
@@ -34,41 +36,56 @@ def apply_override(document: dict[str, Any], key: str, value: Any) -> None:
     """Set a dotted key in place. An entry of a list is reached by its name or its index."""
     *path, last = (part.strip() for part in key.split("."))
     table: Any = document
+    types: Types = [Scenario]
     for part in path:
-        table = _enter(table, part, key)
+        table, types = _enter(table, types, part, key)
     if isinstance(table, list):
-        table[_position(table, last, key)] = value
+        table[_position(table, last, key)] = respell(value, entry_types(types))
         return
-    for group in _EXCLUSIVE:
-        for other in group if last in group else ():
-            table.pop(other, None)
-    if last == "preset":  # a resolved scenario spells out what the new preset must replace
-        for other in {name for preset in PRESETS.values() for name in preset}:
-            table.pop(other, None)
+    last, value_types = known_key(last, types)
+    value = respell(value, value_types)
+    for other in _replaced_by(last, value, table, types):
+        table.pop(other, None)
     table[last] = value
 
 
-def _enter(table: Any, part: str, key: str) -> Any:
+def _replaced_by(key: str, value: Any, table: dict[str, Any], types: Types) -> set[str]:
+    """The keys that lose their meaning once this one is set."""
+    if key == "preset":  # a resolved scenario spells out what the new preset must replace
+        return {name for preset in PRESETS.values() for name in preset}
+    if key == "kind" and "kind" in table:
+        old, new = (
+            {name for each in tables_among(types, kind) for name in each.model_fields}
+            for kind in (table["kind"], value)
+        )
+        return old - new
+    return {other for group in _EXCLUSIVE if key in group for other in group}
+
+
+def _enter(table: Any, types: Types, part: str, key: str) -> tuple[Any, Types]:
     if isinstance(table, list):
-        if key.startswith("deputies.") and not part.isdigit() and part not in _names(table):
+        types = entry_types(types)
+        if Deputy in types and not part.isdigit() and part.casefold() not in _names(table):
             table.append({"name": part})
         inner = table[_position(table, part, key)]
     else:
+        part, types = known_key(part, types)
         inner = table.setdefault(part, [] if part == "deputies" else {})
     if not isinstance(inner, dict | list):
         raise InputError(f"{key}: {part} is a value, not a table; end the key there")
-    return inner
+    return inner, types
 
 
-def _names(entries: list[Any]) -> list[Any]:
-    return [entry.get("name") if isinstance(entry, dict) else None for entry in entries]
+def _names(entries: list[Any]) -> list[str | None]:
+    names = (entry.get("name") if isinstance(entry, dict) else None for entry in entries)
+    return [name.strip().casefold() if isinstance(name, str) else None for name in names]
 
 
 def _position(entries: list[Any], part: str, key: str) -> int:
-    if part in _names(entries):
-        return _names(entries).index(part)
-    if part.isdecimal() and int(part) < len(entries):
-        return int(part)
+    if part.casefold() in _names(entries):
+        return _names(entries).index(part.casefold())
+    if part.isdecimal() and int(part[:20]) < len(entries):
+        return int(part[:20])
     raise InputError(
         f"{key}: the list has {len(entries)} entries and none is {part!r}; count from 0, or set "
         "the whole list"

@@ -1,23 +1,36 @@
 """Loading a scenario from a file or by its bundled name."""
 
-import copy
 import difflib
 import os
+import re
 import tomllib
 from collections.abc import Mapping
-from datetime import date
+from contextlib import suppress
+from datetime import date, time
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from formflight.errors import InputError, naming
 from formflight.scenarios.messages import explain
 from formflight.scenarios.model import SCENARIO_FORMAT, Scenario
 from formflight.scenarios.overrides import apply_override
-from formflight.scenarios.text import read_text
+from formflight.scenarios.spelling import respell, respell_names
+from formflight.scenarios.tables.formation import Formation
+from formflight.scenarios.text import MEGABYTE, folded, read_text
 
 BUNDLED = Path(__file__).parent / "bundled"
+LARGEST_SCENARIO_BYTES = MEGABYTE
+
+_TOML_MENDS = (
+    ("[\u2018\u2019\u201c\u201d\u201e]", "Use straight quotation marks."),
+    (r'"[^"]*\\', "Put a path with backslashes in 'single quotes'."),
+    (r"= *[-+]?\d+,\d", "Write numbers with a decimal point, not a comma."),
+    (r"= *(?!true|false)(?i:true|false)", "Write true and false in lower case."),
+    ("", "A line is key = value, or a [table], or a # comment; text needs quotes."),
+)
 
 ScenarioLike = Scenario | str | os.PathLike[str]
 Overrides = Mapping[str, Any] | None
@@ -29,8 +42,9 @@ def bundled_names() -> list[str]:
 
 def bundled_path(name: str) -> Path:
     names = bundled_names()
-    if name.strip().lower() in names:
-        return BUNDLED / f"{name.strip().lower()}.toml"
+    for known in names:
+        if folded(known) == folded(name):
+            return BUNDLED / f"{known}.toml"
     close = difflib.get_close_matches(name, names, n=1)
     hint = f"Did you mean {close[0]}?" if close else "`formflight scenarios` lists them."
     raise InputError(f"there is no such file, and no bundled scenario of that name. {hint}")
@@ -49,13 +63,8 @@ def load_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenar
     source = os.fspath(scenario)
     with naming(source):
         path = Path(source) if os.path.isfile(source) else bundled_path(source)  # noqa: PTH113
-        try:
-            document = tomllib.loads(read_text(path))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f"not valid TOML: {error}. Text needs quotes, and numbers a decimal point."
-            ) from error
-    document.setdefault("name", path.stem)
+        document = respell(_parse(read_text(path, LARGEST_SCENARIO_BYTES)), [Scenario])
+    document.setdefault("name", "".join(filter(str.isprintable, path.stem)).strip()[:100] or "_")
     folder = Path.cwd() if path.parent == BUNDLED else path.parent
     return build_scenario(document, overrides, source, folder)
 
@@ -65,8 +74,10 @@ def build_scenario(
 ) -> Scenario:
     """Validate a parsed file, whose paths are relative to ``folder``."""
     with naming(source):
+        document = respell(_plain(document), [Scenario])
         for key, value in (overrides or {}).items():
-            apply_override(document, key, copy.deepcopy(value))
+            apply_override(document, key, _plain(value))
+        _respell_craft(document)
         version = document.get("format", SCENARIO_FORMAT)
         if isinstance(version, int) and version > SCENARIO_FORMAT:
             raise InputError(
@@ -74,11 +85,40 @@ def build_scenario(
                 f"{SCENARIO_FORMAT}. Upgrade formflight."
             )
         try:
-            scenario = Scenario.model_validate(_plain(document), context={"folder": folder})
+            scenario = Scenario.model_validate(document, context={"folder": folder})
         except ValidationError as error:
             raise InputError(explain(error, Scenario)) from None
     scenario._source = source
     return scenario
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        if "\xa0" in text:  # text pasted from a web page or a word processor
+            return _parse(text.replace("\xa0", " "))
+        at = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1].strip() if at else ""
+        mend = next(mend for sign, mend in _TOML_MENDS if re.search(sign, line.partition("#")[0]))
+        shown = f", in `{line[:80]}`" if line else ""
+        raise InputError(f"not valid TOML: {error}{shown}. {mend}") from None
+
+
+def _respell_craft(document: dict[str, Any]) -> None:
+    """References to a deputy may differ from its name in letter case."""
+    with suppress(ValidationError):  # it is reported with the rest of the scenario's faults
+        placed = _formation_reader().validate_python(document.get("formation")).deputy_names()
+        deputies = document.get("deputies")
+        respell_names(deputies, placed, "name")
+        tables = deputies if isinstance(deputies, list) else []
+        own = [str(each.get("name")).strip() for each in tables if isinstance(each, dict)]
+        respell_names(document, placed or own, "deputy")
+
+
+@cache
+def _formation_reader() -> TypeAdapter[Formation]:
+    return TypeAdapter(Formation)
 
 
 def _plain(value: Any) -> Any:
@@ -87,6 +127,6 @@ def _plain(value: Any) -> Any:
         return {key: _plain(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(inner) for inner in value]
-    if isinstance(value, date):
+    if isinstance(value, date | time):
         return value.isoformat()
     return value.tolist() if hasattr(value, "tolist") else value

@@ -39,7 +39,7 @@ def tables_among(types: Types, kind: Any = None) -> list[type[BaseModel]]:
 
 def entry_types(types: Types) -> Types:
     """What an entry of a list may be."""
-    lists = (each for each in types if get_origin(each) is list)
+    lists = (each for each in types if _is_a(each, list))
     return [inner for each in lists for inner in alternatives(get_args(each)[0])]
 
 
@@ -47,13 +47,14 @@ def known_key(key: Any, types: Types, kind: Any = None) -> tuple[Any, Types]:
     """A key as the model spells it, and what its value may be."""
     if not isinstance(key, str):
         return key, []
-    spelling, inner = key, []
+    spelling = key
+    inner: Types = []
     for table in tables_among(types, kind):
         for name, field in table.model_fields.items():
             if folded(name) == folded(key):
                 spelling = name
                 inner += alternatives(field.annotation)
-    for key_type, value_type in (get_args(each) for each in types if get_origin(each) is dict):
+    for key_type, value_type in (get_args(each) for each in types if _is_a(each, dict)):
         spelling = _choices(list(alternatives(key_type))).get(folded(key), spelling)
         inner += alternatives(value_type)
     return spelling, inner
@@ -75,8 +76,12 @@ def respell(value: Any, types: Types, where: str = "") -> Any:
     return table
 
 
+def _is_a(annotation: object, generic: object) -> bool:
+    return get_origin(annotation) is generic
+
+
 def _choices(types: Types) -> dict[str, str]:
-    literals = (each for each in types if get_origin(each) is Literal)
+    literals = (each for each in types if _is_a(each, Literal))
     return {folded(one): one for each in literals for one in get_args(each) if isinstance(one, str)}
 
 

@@ -18,11 +18,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _PACKED = {
-    (
-        b"PK\x03\x04",
-        b"\xd0\xcf\x11\xe0",
-    ): "a workbook or a zip archive. Save it as plain text or CSV",
-    (b"\x1f\x8b", b"\x1f\x9d"): "compressed. Unpack it first",
+    "a workbook or a zip archive. Save it as text or CSV": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+    "compressed. Unpack it first": (b"\x1f\x8b", b"\x1f\x9d"),
 }
 # Western words have at most two accented letters in a row; other scripts give long runs.
 _OTHER_SCRIPT = re.compile(r"^[^#\n]*[^\x00-\x7f]{3}", re.MULTILINE)
@@ -31,12 +28,7 @@ _OTHER_SCRIPT = re.compile(r"^[^#\n]*[^\x00-\x7f]{3}", re.MULTILINE)
 def read_text(path: Path, largest_bytes: int = LARGEST_TEXT_BYTES) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
     try:
-        size = path.stat().st_size
-        if size > largest_bytes:
-            raise InputError(
-                f"{path} has {size / MEGABYTE:.1f} MB, over the limit of "
-                f"{largest_bytes / MEGABYTE:g} MB. Cut it to the part that is needed."
-            )
+        require_size(path, largest_bytes)
         with path.open("rb") as file:
             raw = file.read(largest_bytes)
     except OSError as error:
@@ -47,8 +39,17 @@ def read_text(path: Path, largest_bytes: int = LARGEST_TEXT_BYTES) -> str:
     return re.sub(r"\r+\n|\r", "\n", text)
 
 
+def require_size(path: Path, largest_bytes: int = LARGEST_TEXT_BYTES) -> None:
+    size = path.stat().st_size
+    if size > largest_bytes:
+        raise InputError(
+            f"{path} has {size / MEGABYTE:.1f} MB, over the limit of "
+            f"{largest_bytes / MEGABYTE:g} MB. Cut it to the part that is needed."
+        )
+
+
 def _decode(raw: bytes, path: Path) -> str:
-    for starts, what in _PACKED.items():
+    for what, starts in _PACKED.items():
         if raw.startswith(starts):
             raise InputError(f"{path} is {what}.")
     declared = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)

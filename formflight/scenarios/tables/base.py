@@ -1,5 +1,6 @@
 """What every table of a scenario has in common."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,6 +13,8 @@ from pydantic import (
     SerializationInfo,
     ValidationInfo,
 )
+
+from formflight.scenarios.text import require_size
 
 
 class Table(BaseModel):
@@ -29,10 +32,16 @@ class Table(BaseModel):
 
 def _find_file(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder", Path.cwd())
-    found: Path = (folder / path.expanduser()).resolve()
-    if not found.is_file():
-        raise ValueError(f"there is no file {found}; a path is relative to the scenario file")
-    return found
+    # A scenario written on Windows may part its folders with backslashes.
+    spellings = [str(path), str(path).strip().replace("\\", "/")]
+    # Unlike Path's methods, these do not raise on a name that no file can have.
+    places = [folder / os.path.expanduser(each) for each in spellings]  # noqa: PTH111
+    found: Path | None = next(filter(os.path.isfile, places), None)
+    if found is None:
+        missing = places[0].absolute()
+        raise ValueError(f"there is no file {missing}; a path is relative to the scenario file")
+    require_size(found)
+    return found.resolve()
 
 
 def _show_file(path: Path, info: SerializationInfo) -> str:

@@ -20,10 +20,6 @@ def _clock_to_hours(given: Any) -> Any:
     return sum(int(part or 0) / 60**place for place, part in enumerate(clock.groups()))
 
 
-def _number_to_text(given: Any) -> Any:
-    return str(given) if type(given) is int else given
-
-
 class KeplerianOrbit(Table):
     """Keplerian elements in EME2000 at the simulation's epoch."""
 
@@ -71,7 +67,7 @@ class FileOrbit(Table):
 
     kind: Literal["file"]
     path: InputFile
-    object: Annotated[Name, BeforeValidator(_number_to_text)] | None = None
+    object: Name | None = None
     """The name, catalogue number or designator, where the file holds several objects."""
 
 

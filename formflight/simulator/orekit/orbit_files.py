@@ -127,11 +127,11 @@ def _opm(record: Record) -> Iterator[GivenOrbit]:
 
 
 def _oem(record: Record) -> Iterator[GivenOrbit]:
-    for segment in (
-        _parser(record).buildOemParser().parseMessage(_data_source(record)).getSegments()
-    ):
+    message = _parser(record).buildOemParser().parseMessage(_data_source(record))
+    names = values_of("OBJECT_NAME", record.text)  # Orekit respells them
+    for name, segment in zip(names, message.getSegments(), strict=False):
         metadata = segment.getMetadata()
-        if metadata.getObjectName().strip() == record.names[0]:
+        if name == record.names[0]:
             start, stop = metadata.getUseableStartTime(), metadata.getUseableStopTime()
             points = list(segment.getCoordinates())
             while points and stop is not None and points[-1].getDate().isAfter(stop):

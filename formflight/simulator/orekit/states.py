@@ -78,6 +78,9 @@ class Orbits:
         else:
             text = DEFAULT_EPOCH if simulation.epoch is None else simulation.epoch
             self.epoch = text_to_date(text, simulation.time_scale)
+        for name, orbit in self.tables.items():
+            if isinstance(orbit, CartesianOrbit) and orbit.epoch is None:
+                self.dated[name] = [_one_state(orbit, self.epoch)]
 
     @cached_property
     def model(self) -> ForceModel:
@@ -162,8 +165,6 @@ class Orbits:
                 require_low_orbit(axis, 0.0, key, "Check altitude_km.")
                 state = sun_synchronous_mean_state(orbit, self.epoch, degree)
                 return mean_to_osculating(state, self.epoch, degree)
-        if isinstance(orbit, CartesianOrbit) and orbit.epoch is None:
-            self.dated[name] = [_one_state(orbit, self.epoch)]
         return self.state_at(name, self.epoch)
 
     def _notes(self, name: str) -> list[str]:
