@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import math
 import os
 import re
 import zlib
@@ -36,6 +37,7 @@ KINDS = {
     "planetary_ephemeris": Kind(r"[lu]nx([mp]\d{4,5})+\.4\d\d", "lnxp1990.440", True),
 }
 _MOST_USER_FILES = 20_000
+_M2_TIDE = 6e-10  # amplitude of its prograde term of degree and order 2
 
 
 def user_folder() -> Path | None:
@@ -96,11 +98,20 @@ def is_users(kind: str) -> bool:
     return folder is not None and data_files(kind)[0] in _files_under(folder)
 
 
-def unused_user_files() -> list[Path]:
-    """What lies in the user's folder under a name that is not recognised."""
+def unused_data_notes() -> list[str]:
+    """Sentences on what lies in the user's folder under a name that is not recognised."""
     folder = user_folder()
+    if folder is None:
+        return []
     used = {path for kind in KINDS for path in data_files(kind)}
-    return [path for path in _files_under(folder) if path not in used] if folder else []
+    unused = [path.name for path in _files_under(folder) if path not in used]
+    names = (
+        f"The names that are recognised are like {', '.join(k.example for k in KINDS.values())}."
+    )
+    if not any(map(is_users, KINDS)):
+        return [f"{USER_VARIABLE} holds no data that are recognised, so none are used. {names}"]
+    shown = ", ".join(unused[:5]) + (f" and {len(unused) - 5} more" if unused[5:] else "")
+    return [f"In {USER_VARIABLE}, these are not used: {shown}. {names}"] if unused else []
 
 
 def find_data(name: str) -> Path:
@@ -117,26 +128,55 @@ def read_data(path: Path) -> bytes:
         raise InputError(f"cannot read the data file {path}: {error}. Fetch it again.") from None
 
 
+def gravity_degree() -> int:
+    """The highest degree of the gravity field, from its ICGEM header."""
+    path = data_files("gravity_field")[0]
+    stated = re.search(rb"^\s*max_degree\s+(\d{1,6})", read_data(path), re.MULTILINE)
+    if stated is None:
+        raise InputError(f"{path} is not a gravity field in ICGEM's format: it has no max_degree.")
+    return int(stated[1])
+
+
 def ocean_tide_unit(path: Path) -> float:
     """The unit of a tide model's coefficients. Published files use 1e-11 or 1e-12, and say so."""
-    stated = re.search(rb"unit\s*=\s*(?:10\^|10\*\*|1e)\(?(-\d+)", read_data(path)[:2000], re.I)
+    content = read_data(path)
+    stated = re.search(rb"unit\s*=\s*(?:10\^|10\*\*|1e)\(?(-\d\d?)", content[:2000], re.I)
     if stated is None:
         raise InputError(
             f"{path} does not state the unit of its coefficients. Add a first line such as "
             '"unit = 10^-11".'
         )
-    return float(f"1e{int(stated[1])}")
+    unit = float(f"1e{int(stated[1])}")
+    # Copies of FES2004 with the wrong unit in their header are about, so the Moon's tide checks it.
+    main = re.search(rb"^ *255\.555 +M2 +2 +2 +(-?[\d.]+) +(-?[\d.]+)", content, re.MULTILINE)
+    if main and not 1 / 3 < unit * math.hypot(float(main[1]), float(main[2])) / _M2_TIDE < 3:
+        raise InputError(
+            f"{path} states the unit {unit:g}, which makes its M2 tide far from the real "
+            f"{_M2_TIDE:g}. Correct the unit in its header."
+        )
+    return unit
+
+
+def describe_file(path: Path) -> str:
+    """Its name, and the start of the SHA-256 of its unpacked content."""
+    status = path.stat()
+    return f"{path.name} (sha256 {_hash(path, status.st_size, status.st_mtime_ns)})"
 
 
 @cache
-def describe_file(path: Path) -> str:
-    """Its name, and the start of the SHA-256 of its unpacked content."""
-    return f"{path.name} (sha256 {hashlib.sha256(read_data(path)).hexdigest()[:12]})"
+def _hash(path: Path, *version: int) -> str:
+    return hashlib.sha256(read_data(path)).hexdigest()[:12]
+
+
+def describe_files(kind: str) -> str:
+    """The files of one kind with their hashes, and whether they are the user's."""
+    files = ", ".join(describe_file(path) for path in data_files(kind))
+    return f"{files}, from {USER_VARIABLE}" if is_users(kind) else files
 
 
 def data_fingerprint() -> str:
     """Changes when any data file does."""
-    users = [describe_file(path) for kind in KINDS if is_users(kind) for path in data_files(kind)]
+    users = [describe_files(kind) for kind in KINDS if is_users(kind)]
     own = _own_fingerprint()
     return digest(text.encode() for text in [own, *users]) if users else own
 

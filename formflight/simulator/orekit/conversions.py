@@ -64,6 +64,12 @@ def date_to_text(date: Java, scale: str = "UTC") -> str:
     return str(date.toString(time_scale(scale)))
 
 
+def dates_after(epoch_utc: str, times_s: Floats, scale: str) -> list[str]:
+    """Each time as a date in ``scale``, to the nanosecond, in which a craft flies 8 µm."""
+    epoch, clock = text_to_date(epoch_utc), time_scale(scale)
+    return [epoch.shiftedBy(time).toStringWithoutUtcOffset(clock, 9) for time in times_s.tolist()]
+
+
 @cache
 def _vector_class() -> Java:
     return hipparchus().geometry.euclidean.threed.Vector3D

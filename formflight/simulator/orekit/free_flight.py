@@ -7,7 +7,6 @@ import numpy as np
 from formflight.errors import RunError
 from formflight.orbits.constants import DAY_S, EARTH_RADIUS_M, REENTRY_ALTITUDE_M
 from formflight.scenarios.tables.craft import Spacecraft
-from formflight.simulator.orekit.conversions import from_vector, motion_to_state
 from formflight.simulator.orekit.forces import ForceModel, start
 from formflight.simulator.orekit.jvm import Java, explaining
 from formflight.support.arrays import Floats
@@ -32,19 +31,22 @@ def fly_freely(
     # The legs do not depend on the times asked for, so neither does the trajectory.
     leg_ends = _LEG_S * np.arange(1, max(np.ceil(elapsed[-1] / _LEG_S), 1) + 1)
     legs = np.split(times_s, np.searchsorted(elapsed, leg_ends[:-1], side="right"))
-    rows = []
+    motions = np.empty((len(times_s), 3, 3))
+    rows = iter(motions)
     for end, leg in zip(leg_ends, legs, strict=True):
         stop = min(end, max(elapsed[-1], 1.0))
         with explaining(f"the flight of {name} failed within {stop / DAY_S:.2f} days"):
             last = propagator.propagate(epoch.shiftedBy(sense * float(stop)))
             path = generator.getGeneratedEphemeris()
-            for time_s in leg.tolist():
+            for time_s, row in zip(leg.tolist(), rows, strict=False):
                 motion = path.propagate(epoch.shiftedBy(time_s)).getPVCoordinates()
-                rows.append([*motion_to_state(motion), *from_vector(motion.getAcceleration())])
+                row[0] = memoryview(motion.getPosition().toArray())
+                row[1] = memoryview(motion.getVelocity().toArray())
+                row[2] = memoryview(motion.getAcceleration().toArray())
         if last.getPosition().getNorm() < EARTH_RADIUS_M + REENTRY_ALTITUDE_M:
             raise RunError(
                 f"{name} re-enters: it is below {REENTRY_ALTITUDE_M / 1e3:.0f} km after "
                 f"{stop / DAY_S:.2f} days. Shorten the flight, or raise the orbit."
             )
         flown(float(stop))
-    return np.array(rows)
+    return motions.reshape(-1, 9)

@@ -12,6 +12,7 @@ from formflight.orbits.elements import (
     cartesian_to_elements,
     elements_to_cartesian,
     is_equatorial,
+    mean_motion,
     true_to_mean_latitude,
 )
 from formflight.scenarios.model import Scenario
@@ -45,6 +46,7 @@ from formflight.simulator.orekit.low_orbits import require_low_orbit, require_lo
 from formflight.simulator.orekit.mean_orbits import mean_to_osculating, sun_synchronous_mean_state
 from formflight.simulator.orekit.orbit_files import read_orbit_file
 from formflight.support.arrays import Floats
+from formflight.support.progress import Progress
 
 FARTHEST_EPOCH_S = 30 * DAY_S  # beyond it, drag leaves the place along the orbit unknown
 _NOTEWORTHY_S = 600.0
@@ -58,6 +60,11 @@ class Start(NamedTuple):
     deputies: dict[str, Floats]  # the same, of those that have an orbit of their own
     fixed_node_rad: float | None  # the origin of u, if the chief's orbit is equatorial
     notes: tuple[str, ...] = ()  # what was assumed in reading the orbits, as sentences
+
+    @property
+    def period_s(self) -> float:
+        """Of the chief's osculating orbit."""
+        return 2 * np.pi / mean_motion(float(cartesian_to_elements(self.chief).semi_major_axis))
 
 
 def resolve_start(scenario: Scenario) -> Start:
@@ -97,6 +104,21 @@ class Orbits:
         node = float(np.radians(node_deg)) if equatorial else None
         notes = [f"{name}: {note}." for name in self.tables for note in self._notes(name)]
         return Start(date_to_text(self.epoch), chief, states, node, tuple(notes))
+
+    def fly(
+        self, states: dict[str, Floats], times_s: Floats, progress: Progress
+    ) -> dict[str, Floats]:
+        """Each craft's position, velocity and acceleration (n, 9), with no thrust."""
+        motions: dict[str, Floats] = {}
+        span_s = max(float(times_s[-1]), 1.0)
+
+        def flown(time_s: float) -> None:
+            progress("Flying in Orekit", len(motions) + time_s / span_s, len(states))
+
+        for name, state in states.items():
+            craft = self.scenario.craft(name)
+            motions[name] = fly_freely(self.model, name, craft, state, self.epoch, times_s, flown)
+        return motions
 
     def state_at(self, name: str, date: Java) -> Floats:
         """Where a craft's dated orbit puts it: by SGP4, or flown from the nearest given state."""

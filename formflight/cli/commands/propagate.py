@@ -1,0 +1,53 @@
+"""``formflight propagate``."""
+
+from typing import Annotated
+
+import typer
+
+from formflight.cli import app as shared
+from formflight.cli.terminal import progress_display, say, show_table, warn
+from formflight.support.folders import new_default_folder
+
+TimeScaleOption = Annotated[
+    str | None,
+    typer.Option(metavar="UTC|TAI|TT|GPS", help="Of the OEM files. By default the scenario's."),
+]
+
+
+@shared.app.command()
+def propagate(
+    scenario: shared.ScenarioArgument,
+    step_s: Annotated[float, typer.Option(help="Seconds between the states written.")] = 60.0,
+    time_scale: TimeScaleOption = None,
+    assignments: shared.SetOption = None,
+    out: shared.OutOption = None,
+    overwrite: shared.OverwriteOption = False,
+    allow_code: shared.AllowCodeOption = False,
+) -> None:
+    """Fly every craft freely in Orekit, and write its ephemeris as a CCSDS OEM."""
+    from formflight.jobs.propagate import propagate
+    from formflight.scenarios.reading import load_scenario
+
+    loaded = load_scenario(scenario, shared.overrides(assignments))
+    folder = out or new_default_folder(f"{loaded.name}-free")
+    with progress_display() as progress:
+        flight = propagate(
+            loaded,
+            step_s=step_s,
+            time_scale=time_scale,
+            out=folder,
+            overwrite=overwrite,
+            allow_code=allow_code,
+            progress=progress,
+        )
+    warn(flight.assumptions)
+    relative = flight.relative
+    distances = (relative[["x_m", "y_m", "z_m"]] ** 2).sum(axis=1) ** 0.5
+    spread = distances.groupby(relative.deputy, sort=False).agg(["first", "min", "max", "last"])
+    say(f"{loaded.name}: {relative.time_s.max() / 3600:.2f} h from {flight.epoch_utc} UTC")
+    show_table(
+        f"Distance from {loaded.chief_name} at the steps, m",
+        ["deputy", "at the start", "least", "greatest", "at the end"],
+        ([name, *(f"{value:.2f}" for value in row)] for name, *row in spread.itertuples()),
+    )
+    say(f"\nWrote an OEM file for each craft, and relative.csv, to {folder}")

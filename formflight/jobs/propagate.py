@@ -1,0 +1,142 @@
+"""Free flight of every craft in Orekit."""
+
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from formflight.data.sources import describe_file
+from formflight.errors import InputError, naming
+from formflight.orbits.frames import hcw_axes, hcw_rate, offset_to_hcw
+from formflight.reports.oem import MOST_STATES, chosen_time_scale, oem_file_names, write_oem
+from formflight.scenarios.model import Scenario
+from formflight.scenarios.reading import Overrides, ScenarioLike, load_scenario
+from formflight.simulator.orekit.assumptions import data_assumptions, data_used
+from formflight.simulator.orekit.conversions import dates_after
+from formflight.simulator.orekit.states import Orbits, Start
+from formflight.support.arrays import Floats
+from formflight.support.files import write_text
+from formflight.support.folders import Folder, claim_folder
+from formflight.support.progress import Progress, silent
+from formflight.support.tables import write_csv
+
+STATE_COLUMNS = ["x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s"]
+SHORTEST_STEP_S = 1e-3
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """What `propagate` returns. ``time_s`` counts from ``epoch_utc``, leap seconds included."""
+
+    epoch_utc: str
+    states: pd.DataFrame
+    """A row for each craft and step: time_s, craft, and x_m to vz_m_s in EME2000."""
+    relative: pd.DataFrame
+    """A row for each step and deputy: time_s, deputy, and x_m to vz_m_s in the HCW frame."""
+    assumptions: list[str]
+    data: dict[str, str]
+    """The models and data files that were used."""
+
+
+def propagate(
+    scenario: ScenarioLike,
+    *,
+    step_s: float = 60.0,
+    time_scale: str | None = None,
+    overrides: Overrides = None,
+    out: Folder | None = None,
+    overwrite: bool = False,
+    allow_code: bool = False,
+    progress: Progress = silent,
+) -> Propagation:
+    """Fly every craft with no thrust, and sample it every ``step_s`` and at the end.
+
+    A craft with an orbit of its own starts on exactly that orbit, and any other on its guidance.
+    ``out`` gets NAME.oem for each craft, dated in ``time_scale`` (by default the scenario's),
+    relative.csv and propagation.json.
+    """
+    scenario = load_scenario(scenario, overrides)
+    with naming(scenario.source):
+        scale = chosen_time_scale(time_scale, scenario.simulation.time_scale)
+        files = oem_file_names([scenario.chief_name, *scenario.deputy_names])
+        orbits = Orbits(scenario)
+        start = orbits.start()
+        times = _sample_times(scenario.simulation.duration_s(start.period_s), step_s, len(files))
+        assumptions = [*start.notes, *data_assumptions(scenario.forces, start.epoch_utc, times[-1])]
+        if scenario.chief.orbit_control == "hold":
+            assumptions.append("The flight is free, so the chief's drag is not made up.")
+        written = [*files.values(), "relative.csv", "propagation.json"]
+        folder = None if out is None else claim_folder(out, written, overwrite)
+        motions = orbits.fly(_initial_states(scenario, start, allow_code), times, progress)
+        states = {name: motion[:, :6] for name, motion in motions.items()}
+        result = Propagation(
+            start.epoch_utc,
+            _stacked(times, "craft", states),
+            _relative(times, motions, scenario.chief_name),
+            assumptions,
+            data_used(scenario.forces),
+        )
+        if folder is not None:
+            dates = dates_after(start.epoch_utc, times, scale)
+            data = [f"{key}: {value}" for key, value in result.data.items()]
+            comments = [f"Free flight in the scenario {scenario.name}", *data, *assumptions]
+            for name, file in files.items():
+                write_oem(folder / file, name, dates, scale, states[name], comments)
+            _write_tables(folder, scenario, result)
+    return result
+
+
+def _sample_times(duration_s: float, step_s: float, craft: int) -> Floats:
+    if not SHORTEST_STEP_S <= step_s < math.inf:
+        raise InputError(f"--step-s: got {step_s:g}; give at least {SHORTEST_STEP_S:g} seconds.")
+    steps = math.floor(duration_s / step_s + 1e-9)
+    if (steps + 2) * craft > MOST_STATES:
+        raise InputError(
+            f"--step-s: {steps:,} steps of {craft} craft are over the limit of {MOST_STATES:,} "
+            "states. Lengthen the step, or shorten the flight."
+        )
+    times = step_s * np.arange(steps + 1.0)
+    # Two samples almost at one time would spoil a reader's interpolation.
+    ends_between = steps == 0 or duration_s - times[-1] > step_s / 100
+    return np.append(times, max(duration_s, SHORTEST_STEP_S)) if ends_between else times
+
+
+def _initial_states(scenario: Scenario, start: Start, allow_code: bool) -> dict[str, Floats]:
+    states = {scenario.chief_name: start.chief} | start.deputies
+    if unplaced := [name for name in scenario.deputy_names if name not in states]:
+        raise InputError(f"deputies: {unplaced[0]} has no orbit of its own. Give it one.")
+    return {name: states[name] for name in [scenario.chief_name, *scenario.deputy_names]}
+
+
+def _relative(times: Floats, motions: dict[str, Floats], chief_name: str) -> pd.DataFrame:
+    chief = motions[chief_name]
+    position, velocity, acceleration = np.split(chief, 3, axis=1)
+    axes, rate = hcw_axes(position, velocity), hcw_rate(position, velocity, acceleration)
+    states = {
+        name: offset_to_hcw(axes, rate, (motion - chief)[:, :6])
+        for name, motion in motions.items()
+        if name != chief_name
+    }
+    return _stacked(times, "deputy", states).sort_values("time_s", kind="stable", ignore_index=True)
+
+
+def _stacked(times: Floats, label: str, states: dict[str, Floats]) -> pd.DataFrame:
+    frame = pd.DataFrame(np.concatenate(list(states.values())), columns=STATE_COLUMNS)
+    frame.insert(0, label, np.repeat(np.array(list(states), dtype=object), len(times)))
+    frame.insert(0, "time_s", np.tile(times, len(states)))
+    return frame
+
+
+def _write_tables(folder: Path, scenario: Scenario, result: Propagation) -> None:
+    write_csv(folder / "relative.csv", result.relative)
+    record = {
+        "format": 1,
+        "epoch_utc": result.epoch_utc,
+        "assumptions": result.assumptions,
+        "data": result.data,
+        "scenario": scenario.model_dump(exclude_none=True, context={"rename_file": describe_file}),
+    }
+    write_text(folder / "propagation.json", json.dumps(record, indent=2, ensure_ascii=False) + "\n")
