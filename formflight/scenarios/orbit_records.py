@@ -29,6 +29,9 @@ _OMM_DEFAULTS = {
     "time_system": "UTC",
     "mean_element_theory": "SGP4",
 }
+_UNUSED_BY_SGP4 = (
+    "NORAD_CAT_ID", "ELEMENT_SET_NO", "REV_AT_EPOCH", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT",
+)  # fmt: skip
 _NAME_KEYS = ("OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID")
 _KVN_START = re.compile(r"^CCSDS_([A-Z]{3})_VERS", re.MULTILINE)
 _XML_START = re.compile(r"<(omm|opm|oem)[\s>]")
@@ -209,7 +212,7 @@ def _omm_record(fields: Mapping[str, Any], where: str) -> Record:
     keys = [*_OMM_DEFAULTS, "epoch", *_OMM_NUMBERS, "ephemeris_type"]
     lines = ["CCSDS_OMM_VERS = 2.0", "CREATION_DATE = 2000-01-01T00:00:00", "ORIGINATOR = UNKNOWN"]
     lines += [f"{key.upper()} = {values[key]}" for key in keys if key in values]
-    lines += ["MEAN_MOTION_DOT = 0", "MEAN_MOTION_DDOT = 0"]  # required, but not used by SGP4
+    lines += [f"{key} = 0" for key in _UNUSED_BY_SGP4]
     names = tuple(values[key.lower()] for key in _NAME_KEYS if key.lower() in values)
     return Record("OMM", names, "\n".join(lines))
 

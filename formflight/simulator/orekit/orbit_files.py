@@ -1,5 +1,6 @@
 """Orbit files, read by Orekit's parsers."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,11 +20,12 @@ from formflight.simulator.orekit.given_orbits import ElementSet, GivenOrbit, Sam
 from formflight.simulator.orekit.jvm import Java, explaining, java_class, orekit
 from formflight.support.arrays import Floats
 
+_SOURCE_NAME = "ORBIT_FILE"  # what Orekit's messages call it
 _TIME_SYSTEMS = ("UTC", "TAI", "TT", "GPS", "UT1", "TDB", "TCB", "TCG")
 _SGP4_NAMES = ("SGP4", "SGP/SGP4", "SGP", "TLE")
 _FRAMES_OF_DATE = ("TOD", "MOD", "TEME")
 _HALF_WINDOW = 4  # positions on each side, from which a missing velocity is derived
-_WIDEST_WINDOW_S = 2 * _HALF_WINDOW * 120.0
+_LONGEST_STEP_S = 120.0
 
 
 def read_orbit_file(path: Path, wanted: str | None = None) -> list[GivenOrbit]:
@@ -35,7 +37,8 @@ def read_orbit_file(path: Path, wanted: str | None = None) -> list[GivenOrbit]:
             with explaining("it cannot be read", InputError):
                 orbits += _READERS[record.format](record)
         except InputError as error:
-            raise InputError(f"{where}: {' '.join(str(error).split())}") from None
+            cause = re.sub(f"( of| in)?( file)? {_SOURCE_NAME}", "", " ".join(str(error).split()))
+            raise InputError(f"{where}: {cause}") from None
     if not orbits:
         raise InputError(f"{path} holds no state of this object. Give a file that does.")
     return orbits
@@ -47,7 +50,7 @@ def _data_source(record: Record) -> Java:
     content = (declaration + "\n" * (record.line - 1) + record.text).encode(errors="replace")
     stream = java_class("java.io.ByteArrayInputStream")(content)
     source = orekit().data.DataSource
-    return source("the file", source.StreamOpener @ (lambda: stream))
+    return source(_SOURCE_NAME, source.StreamOpener @ (lambda: stream))
 
 
 def _parser(record: Record) -> Java:
@@ -152,6 +155,12 @@ def _sp3(record: Record) -> Iterator[GivenOrbit]:
             points = [point for point in points if point.getVelocity().getNorm() > 0]
             yield from [Samples(points, segment.getFrame())] if points else []
         elif len(points) > 2 * _HALF_WINDOW:
+            steps = np.diff([point.getDate().durationFrom(points[0].getDate()) for point in points])
+            if not 0 < steps.min() <= steps.max() <= _LONGEST_STEP_S:
+                raise InputError(
+                    "it has no velocities, which can be derived only from positions at most "
+                    f"{_LONGEST_STEP_S:g} s apart. Give a denser file, or one with velocities."
+                )
             note = "its SP3 file has no velocities, so they are derived from the positions"
             inner = points[_HALF_WINDOW:-_HALF_WINDOW]
             yield _Positions(inner, segment.getFrame(), notes=(note,), all_points=points)
@@ -167,11 +176,6 @@ class _Positions(Samples):
     def state(self, index: int) -> Floats:
         window, date = self._all_points[index : index + 2 * _HALF_WINDOW + 1], self.date(index)
         times = np.array([point.getDate().durationFrom(date) for point in window])
-        if np.ptp(times) > _WIDEST_WINDOW_S or np.diff(times).min() <= 0:
-            raise InputError(
-                "the SP3 file has no velocities, and they can be derived only from positions at "
-                "most 120 s apart. Give a denser file, or one with velocities."
-            )
         positions = np.array([from_vector(point.getPosition()) for point in window])
         velocity = BarycentricInterpolator(times, positions).derivative(0.0)
         return state_to_inertial(np.append(positions[_HALF_WINDOW], velocity), self.frame, date)

@@ -1,0 +1,113 @@
+import json
+
+import numpy as np
+import oem
+import pandas as pd
+import pytest
+from astropy.utils import iers
+
+from formflight.errors import InputError, RunError
+from formflight.jobs.propagate import STATE_COLUMNS, propagate
+from formflight.orbits.constants import EARTH_GM
+from formflight.scenarios.reading import load_scenario
+from formflight.simulator.orekit.states import resolve_start
+
+KEPLER = {"gravity_degree": 0} | dict.fromkeys(
+    ("drag", "sun", "moon", "radiation_pressure", "solid_tides", "ocean_tides"), False
+)
+CIRCLE = {"kind": "osculating", "semi_major_axis_km": 7000, "inclination_deg": 98}
+
+
+def pair(chief=CIRCLE, deputies=None, forces=KEPLER, **simulation):
+    deputies = deputies or {"B": chief | {"argument_of_latitude_deg": 0.01}}
+    tables = {
+        "formation": {"kind": "custom"},
+        "chief.orbit": chief,
+        "deputies": [{"name": name, "orbit": orbit} for name, orbit in deputies.items()],
+        "forces": forces,
+        "simulation": {"duration_orbits": 1} | simulation,
+    }
+    return load_scenario("along-track", tables)
+
+
+def states_of(flight, name):
+    return flight.states[flight.states.craft == name][STATE_COLUMNS].to_numpy()
+
+
+@pytest.mark.parametrize("inclination_deg", [0, 98, 180])
+def test_a_deputy_across_the_wrap_of_a_circular_orbit_keeps_its_place(inclination_deg):
+    orbit = CIRCLE | {"inclination_deg": inclination_deg, "raan_deg": 10}
+    chief, deputy = (orbit | {"argument_of_latitude_deg": u} for u in (359.999, 0.001))
+    relative = propagate(pair(chief, {"B": deputy}), step_s=500).relative
+    angle, period = np.radians(0.002), 2 * np.pi * np.sqrt(7e6**3 / EARTH_GM)
+    assert relative.time_s.tolist() == pytest.approx([*range(0, 5501, 500), period])
+    expected = [7e6 * (np.cos(angle) - 1), 7e6 * np.sin(angle), 0, 0, 0, 0]
+    assert np.abs(relative[STATE_COLUMNS] - expected).to_numpy().max() < 1e-4
+
+
+def test_an_independent_reader_gets_our_states_in_2035(tmp_path):
+    names = ["../Été", "../ÉTÉ/"]
+    deputies = {name: CIRCLE | {"raan_deg": 0.01 * (at + 1)} for at, name in enumerate(names)}
+    scenario = pair(CIRCLE, deputies, {"gravity_degree": 8}, epoch="1 Jan 2035", time_scale="TAI")
+    flight = propagate(scenario, out=tmp_path)
+    files = dict(zip(["chief", *names], ["chief.oem", "_Été.oem", "_ÉTÉ_.oem"], strict=True))
+    for name, file in files.items():
+        with iers.conf.set_temp("auto_download", False):
+            states = list(oem.OrbitEphemerisMessage.open(tmp_path / file).states)
+        read = np.array([[*state.position, *state.velocity] for state in states]) * 1e3
+        np.testing.assert_allclose(read, states_of(flight, name), rtol=0, atol=1e-6)
+        assert (states[2].epoch.scale, states[2].epoch.isot) == (
+            "tai",
+            "2035-01-01T00:02:00.000000",
+        )
+    record = json.loads((tmp_path / "propagation.json").read_text(encoding="utf-8"))
+    assert "Earth orientation is known" in record["assumptions"][0]
+    assert "EGM2008" in record["data"]["gravity_field"]
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "relative.csv"), flight.relative)
+    with pytest.raises(InputError, match="already holds"):
+        propagate(scenario, out=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("scale", "dates"),
+    [
+        ("UTC", ["2016-12-31T23:59:00", "2016-12-31T23:59:60", "2017-01-01T00:00:59"]),
+        ("TAI", ["2016-12-31T23:59:36", "2017-01-01T00:00:36", "2017-01-01T00:01:36"]),
+        ("GPS", ["2016-12-31T23:59:17", "2017-01-01T00:00:17", "2017-01-01T00:01:17"]),
+    ],
+)
+def test_a_leap_second_is_written_and_read_back(tmp_path, scale, dates):
+    flight = propagate(pair(epoch="2016-12-31T23:59:00"), time_scale=scale, out=tmp_path)
+    rows = (tmp_path / "chief.oem").read_text().partition("META_STOP")[2].split()[::7]
+    assert [row[:19] for row in rows[:3]] == dates
+    written = {"kind": "file", "path": tmp_path / "chief.oem"}
+    for step, utc in enumerate(["2016-12-31T23:59:60", "2017-01-01T00:00:59"], 1):
+        start = resolve_start(pair(written, {"B": written}, epoch=utc))
+        np.testing.assert_allclose(start.chief, states_of(flight, "chief")[step], rtol=0, atol=1e-6)
+
+
+def test_the_step_does_not_change_the_flight():
+    scenario = pair(forces=KEPLER | {"gravity_degree": 8})
+    fine, coarse = (states_of(propagate(scenario, step_s=step), "B") for step in (100, 700))
+    np.testing.assert_allclose(fine[::7], coarse[:-1], rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"step_s": 0}, "--step-s: got 0"),
+        ({"step_s": float("nan")}, "--step-s: got nan"),
+        ({"step_s": 1e-3}, "over the limit of 10,000,000"),
+        ({"time_scale": "local"}, "--time-scale"),
+    ],
+)
+def test_bad_arguments_are_refused_before_anything_is_written(tmp_path, arguments, message):
+    with pytest.raises(InputError, match=message):
+        propagate(pair(), out=tmp_path / "out", **arguments)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_reentry_ends_the_flight():
+    low = CIRCLE | {"semi_major_axis_km": 6535, "inclination_deg": 20}
+    with pytest.raises(RunError, match="chief re-enters"):
+        propagate(pair(low, forces=KEPLER | {"drag": True}, duration_orbits=100))
