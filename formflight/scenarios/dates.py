@@ -3,6 +3,8 @@
 import re
 from datetime import date, datetime, timedelta
 
+from formflight.errors import InputError
+
 _MONTHS = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september",
     "october", "november", "december",
@@ -40,6 +42,12 @@ def iso_date(text: str, scale: str = "UTC") -> str:
     fraction = (parts["fraction"] or "")[:18].rstrip("0")
     # The seconds stay text, since datetime knows no leap second.
     return f"{moment:%Y-%m-%dT%H:%M}:{second:02d}" + (f".{fraction}" if fraction else "")
+
+
+def date_error(key: str, text: str, cause: ValueError) -> InputError:
+    return InputError(
+        f"{key}: cannot use {text[:60]!r}: {cause}. Write it like 2024-01-31T12:00:00."
+    )
 
 
 def _calendar_day(text: str) -> date:

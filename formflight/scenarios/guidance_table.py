@@ -38,8 +38,8 @@ def read_guidance_table(path: Path) -> GuidanceTable:
     sheet = read_sheet(read_text(path), str(path), _POSITIONS)
     if sheet is None:
         raise InputError(
-            f"{path}: no header row was found. Start the table with u_deg (or time_s), x_m, y_m, "
-            "z_m and, if wished, vx_m_s, vy_m_s, vz_m_s."
+            f"{path}: no header row has all of x_m, y_m and z_m. Start the table with u_deg (or "
+            "time_s), x_m, y_m, z_m and, if wished, vx_m_s, vy_m_s, vz_m_s."
         )
     variable, names = _variable(sheet), _POSITIONS + _velocity_columns(sheet)
     if len(sheet.rows) < 2:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from formflight.errors import InputError
-from formflight.scenarios.dates import iso_date
+from formflight.scenarios.dates import date_error, iso_date
 from formflight.scenarios.delimited import read_sheet
 from formflight.scenarios.text import folded, read_text
 
@@ -200,16 +200,15 @@ def _omm_record(fields: Mapping[str, Any], where: str) -> Record:
     try:
         values["epoch"] = iso_date(values["epoch"], values["time_system"].upper())
     except ValueError as error:
-        raise InputError(
-            f", {where}: cannot use the EPOCH {values['epoch'][:40]!r}: {error}. Write it like "
-            "2024-01-31T12:00:00.123456."
-        ) from None
+        raise date_error(f", {where}, EPOCH", values["epoch"], error) from None
     if len(re.findall(r"\d+:", given["epoch"])) < 2:
         raise InputError(
             f", {where}: the EPOCH {given['epoch']!r} has lost its seconds, as happens in a "
             "spreadsheet, and each is 7 km of flight. Use the file as it was issued."
         )
-    keys = [*_OMM_DEFAULTS, "epoch", *_OMM_NUMBERS, "ephemeris_type"]
+    keys = [*_OMM_DEFAULTS, "epoch", *_OMM_NUMBERS]
+    if values.get("ephemeris_type", "").startswith("4"):
+        values["mean_element_theory"] = "SGP4-XP"
     lines = ["CCSDS_OMM_VERS = 2.0", "CREATION_DATE = 2000-01-01T00:00:00", "ORIGINATOR = UNKNOWN"]
     lines += [f"{key.upper()} = {values[key]}" for key in keys if key in values]
     lines += [f"{key} = 0" for key in _UNUSED_BY_SGP4]

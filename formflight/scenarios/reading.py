@@ -14,6 +14,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from formflight.errors import InputError, naming
+from formflight.scenarios.dates import date_error, iso_date
 from formflight.scenarios.messages import explain
 from formflight.scenarios.model import SCENARIO_FORMAT, Scenario
 from formflight.scenarios.overrides import apply_override
@@ -78,6 +79,7 @@ def build_scenario(
         for key, value in (overrides or {}).items():
             apply_override(document, key, _plain(value))
         _respell_craft(document)
+        _respell_epoch(document.get("simulation"))
         version = document.get("format", SCENARIO_FORMAT)
         if isinstance(version, int) and version > SCENARIO_FORMAT:
             raise InputError(
@@ -114,6 +116,15 @@ def _respell_craft(document: dict[str, Any]) -> None:
         tables = deputies if isinstance(deputies, list) else []
         own = [str(each.get("name")).strip() for each in tables if isinstance(each, dict)]
         respell_names(document, placed or own, "deputy")
+
+
+def _respell_epoch(simulation: Any) -> None:
+    if isinstance(simulation, dict) and isinstance(simulation.get("epoch"), str):
+        try:
+            scale = str(simulation.get("time_scale", "UTC"))
+            simulation["epoch"] = iso_date(simulation["epoch"], scale)
+        except ValueError as error:
+            raise date_error("simulation.epoch", simulation["epoch"], error) from None
 
 
 @cache

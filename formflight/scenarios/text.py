@@ -22,7 +22,7 @@ _PACKED = {
     "compressed. Unpack it first": (b"\x1f\x8b", b"\x1f\x9d"),
 }
 # Western words have at most two accented letters in a row; other scripts give long runs.
-_OTHER_SCRIPT = re.compile(r"^[^#\n]*[^\x00-\x7f]{3}", re.MULTILINE)
+_OTHER_SCRIPT = re.compile(r"^(?!COMMENT)[^#\n]*[^\x00-\x7f]{3}", re.MULTILINE)
 
 
 def read_text(path: Path, largest_bytes: int = LARGEST_TEXT_BYTES) -> str:

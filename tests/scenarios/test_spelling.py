@@ -17,6 +17,8 @@ seeded = settings(
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 CLEAN = """name = "Été"  # 97.7° is sun-synchronous
+[simulation]
+epoch = "2024-03-14T00:00:00"
 [chief.orbit]
 kind = "sun-synchronous"
 altitude_km = 580.5
@@ -53,6 +55,8 @@ AS_SAVED = {
     "lower case": CLEAN.replace("S1", "s1"),
     "stray spaces": re.sub(r'"([^"]+)"', r'" \1 "', CLEAN),
     "hyphens and spaces": CLEAN.replace("-", " ").replace("_", "-"),
+    "a date in words": CLEAN.replace("2024-03-14T00:00:00", "14 March 2024"),
+    "a TOML date": CLEAN.replace('"2024-03-14T00:00:00"', "2024-03-14T01:00:00+01:00"),
     "no-break spaces": CLEAN.replace(" = ", "\xa0=\xa0"),
 }
 
@@ -93,7 +97,7 @@ def test_a_plugins_options_and_a_windows_path(load, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("580.5", "580,5", "line 4.*decimal point"),
+        ("580.5", "580,5", "line 6.*decimal point"),
         ('"off"', "“off”", "straight quotation marks"),
         ('"Été"', '"C:\\data"', "single quotes"),
         ("[formation]", "[FORMATION]\n[formation]", "formation: given twice"),

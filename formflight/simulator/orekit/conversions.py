@@ -6,7 +6,7 @@ import numpy as np
 
 from formflight.errors import InputError
 from formflight.orbits.constants import EARTH_GM
-from formflight.scenarios.dates import iso_date
+from formflight.scenarios.dates import date_error, iso_date
 from formflight.simulator.orekit.jvm import Java, explaining, hipparchus, orekit
 from formflight.support.arrays import Floats
 
@@ -54,9 +54,7 @@ def text_to_date(text: str, scale: str = "UTC", key: str = "simulation.epoch") -
         if iso[17:19] == "60" and date_to_text(date, scale)[17:19] != "60":
             raise ValueError(f"{scale} has no leap second then")
     except ValueError as error:
-        raise InputError(
-            f"{key}: cannot use {text[:60]!r}: {error}. Write it like 2024-01-31T12:00:00."
-        ) from None
+        raise date_error(key, text, error) from None
     return date
 
 
