@@ -57,11 +57,11 @@ class Span:
 class Block:
     around: Surroundings
     span: Span
-    chief: Spacecraft
+    environment: Environment
 
     @cached_property
     def jacobians(self) -> Floats:
-        return self.span.jacobians(self.chief)
+        return self.span.jacobians(self.environment.chief)
 
 
 class OnBoardModel:
@@ -72,9 +72,9 @@ class OnBoardModel:
     ) -> None:
         self.track = track
         self._mean_motion, self._fixed_node_rad = mean_motion, fixed_node_rad
-        self._chief = scenario.known_craft(scenario.chief_name)
+        chief = scenario.known_craft(scenario.chief_name)
         forces = scenario.onboard.within(scenario.forces)
-        self._environment = Environment(track.gravity, forces, self._chief)
+        self._environment = Environment(track.gravity, forces, chief)
         self._spread = float(scenario.thruster.mode == "continuous")
         orbit_steps = 2 * np.pi / mean_motion / track.spec.step_s
         in_view = (2 * scenario.guidance.refresh_orbits + 2) * orbit_steps / BLOCK_STEPS
@@ -91,7 +91,7 @@ class OnBoardModel:
         burn_axes = every_node.axes[np.arange(samples.steps) * 2 + int(self._spread)]
         arc = every_node[np.arange(0, len(times), 2)]
         span = Span(step_s, self._spread, arc, self._environment.nodes(around), burn_axes)
-        return Block(around, span, self._chief)
+        return Block(around, span, self._environment)
 
     def _span(self, start: int, stop: int) -> tuple[Span, Floats]:
         """Steps ``start`` to ``stop``, and their Jacobians."""

@@ -2,6 +2,7 @@
 
 import atexit
 import hashlib
+import json
 import os
 import shutil
 import tempfile
@@ -74,3 +75,8 @@ def digest(parts: Iterable[bytes]) -> str:
     for part in parts:
         combined.update(hashlib.sha256(part).digest())
     return combined.hexdigest()[:24]
+
+
+def write_json(path: Path, document: object) -> None:
+    """Write JSON atomically. A NaN is a fault of ours, and raises."""
+    write_text(path, json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n")

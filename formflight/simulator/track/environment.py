@@ -68,7 +68,7 @@ class Environment:
     """One force model, and the chief that the deputies' accelerations are taken relative to."""
 
     def __init__(self, gravity: GravityField, forces: Forces, chief: Spacecraft) -> None:
-        self._gravity, self._forces, self._chief = gravity, forces, chief
+        self._gravity, self.forces, self.chief = gravity, forces, chief
         size = forces.gravity_degree + 1
         coefficients = gravity.coefficients[None, :, :size, :size].copy()
         self._oblateness = 0.0
@@ -84,14 +84,14 @@ class Environment:
         nodes["oblateness"] = self._oblateness
         gradient = _to_inertial(self._field.at(around.earth_fixed)[:, 0], around.earth_axes)
         gradient += around.refine(self._smooth_gradient(around))
-        if self._forces.drag:
+        if self.forces.drag:
             nodes["drag"], nodes["density_gradient"], air_velocity = around.air
             nodes["air_per_speed"] = air_velocity / dot(air_velocity, air_velocity)[:, None]
-        if self._forces.radiation_pressure:
+        if self.forces.radiation_pressure:
             nodes["radiation"], shadow_gradient = around.light
-            gradient += self._chief.radiation_m2_kg * shadow_gradient
+            gradient += self.chief.radiation_m2_kg * shadow_gradient
         nodes["gradient"] = gradient
-        set_chief_acceleration(nodes, self._chief.drag_m2_kg, self._chief.radiation_m2_kg)
+        set_chief_acceleration(nodes, self.chief.drag_m2_kg, self.chief.radiation_m2_kg)
         return nodes
 
     def _smooth_gradient(self, around: Surroundings) -> Floats:
@@ -100,14 +100,14 @@ class Environment:
         weights, position = around.sky_weights[coarse], around.position[coarse]
         gradient = np.zeros((len(position), 3, 3))
         for body, gm in _THIRD_BODY_GM.items():
-            if getattr(self._forces, body):
+            if getattr(self.forces, body):
                 gradient += _point_mass_gradient(
                     gm, weights @ getattr(around.samples, body) - position
                 )
         tides = [
             getattr(around.samples, key)
             for key in ("solid_tides", "ocean_tides")
-            if getattr(self._forces, key)
+            if getattr(self.forces, key)
         ]
         if tides:
             series = GradientSeries(np.sum(tides, axis=0), self._gravity.gm, self._gravity.radius_m)

@@ -1,0 +1,77 @@
+"""From the commanded burn to the impulse that the craft gets (thesis Figure 6.7)."""
+
+import numpy as np
+
+from formflight.support.arrays import Floats
+from formflight.support.compiled import LANES, inlined
+from formflight.support.noise import AZIMUTH_COSINE, AZIMUTH_SINE, CONE, MAGNITUDE
+from formflight.support.vectors import (
+    Vector,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    load,
+    scale,
+    store,
+    subtract,
+)
+
+
+@inlined
+def share_out(output: Floats, burn: Floats) -> None:
+    """What each of six thrusters gives: the three positive ones, then the three negative."""
+    for axis in range(3):
+        for lane in range(LANES):
+            output[axis, lane] = max(burn[axis, lane], 0.0)
+            output[3 + axis, lane] = max(-burn[axis, lane], 0.0)
+
+
+@inlined
+def tip(burn: Vector, cone_rad: float, cos_azimuth: float, sin_azimuth: float) -> Vector:
+    """Turn a vector through the cone angle, towards the azimuth, keeping its length."""
+    x, y, z = burn
+    length = np.sqrt(dot(burn, burn))
+    # Two vectors square to the burn and as long as it, by a Householder reflection.
+    side = 1.0 if z >= 0 else -1.0
+    bend = (cos_azimuth * x + sin_azimuth * y) / (length + abs(z) + 1e-300)
+    sideways = (
+        cos_azimuth * length - bend * x,
+        sin_azimuth * length - bend * y,
+        -side * (cos_azimuth * x + sin_azimuth * y),
+    )
+    square = cone_rad * cone_rad
+    sine = cone_rad * (1 + square * (-1 / 6 + square * (1 / 120 - square * (1 / 5040))))
+    cosine = 1 + square * (-1 / 2 + square * (1 / 24 + square * (-1 / 720 + square * (1 / 40320))))
+    return add_scaled(scale(cosine, burn), sine, sideways)
+
+
+@inlined
+def fire(
+    impulse: Floats,
+    spent: Floats,
+    output: Floats,
+    draws: Floats,
+    sigmas: tuple[float, float],
+    thrust_scale: Floats,
+    mounting: Floats,
+    tilt: Floats,
+) -> None:
+    """The impulse in the true HCW frame, and the Δv that each pair of thrusters spends.
+
+    ``sigmas`` are those of the magnitude and the cone angle. The craft points by its estimated
+    frame, so that frame's ``tilt`` adds to the ``mounting`` bias.
+    """
+    for lane in range(LANES):
+        size = thrust_scale[lane] * max(1 + sigmas[0] * draws[MAGNITUDE, lane], 0.0)
+        positive, negative = load(output, 0, lane), load(output, 3, lane)
+        store(spent, 0, lane, scale(size, add(positive, negative)))
+        burn = tip(
+            scale(size, subtract(positive, negative)),
+            sigmas[1] * draws[CONE, lane],
+            draws[AZIMUTH_COSINE, lane],
+            draws[AZIMUTH_SINE, lane],
+        )
+        turn = add(load(mounting, 0, lane), load(tilt, 0, lane))
+        moved = cross(turn, burn)
+        store(impulse, 0, lane, add_scaled(add(burn, moved), 0.5, cross(turn, moved)))

@@ -1,0 +1,116 @@
+"""A campaign's statistics for each deputy, as they stand in summary.json."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from formflight.campaigns.batches import Arrays
+from formflight.orbits.constants import AXES, YEAR_S
+from formflight.simulator.mission import Mission
+from formflight.simulator.records import pairs
+from formflight.support.arrays import Floats
+
+Document = dict[str, Any]
+
+
+def describe(values: Floats) -> Document:
+    """Mean, sample σ, percentiles and maximum. All are None if there are no values."""
+    if values.size == 0:
+        return dict.fromkeys(("mean", "std", "p50", "p95", "p99", "max"))
+    p50, p95, p99 = np.percentile(values, [50, 95, 99]).tolist()
+    std = float(values.std(ddof=1)) if values.size > 1 else 0.0
+    mean, largest = float(values.mean()), float(values.max())
+    return {"mean": mean, "std": std, "p50": p50, "p95": p95, "p99": p99, "max": largest}
+
+
+class RunColumns:
+    """Single columns of runs.parquet as (runs, deputies), without the runs that failed."""
+
+    def __init__(self, path: Path, deputies: int) -> None:
+        self._file, self._deputies = pq.ParquetFile(path), deputies
+        self.failed = self.every_run("failed")[:, 0]
+
+    def every_run(self, name: str) -> Any:
+        return self._file.read([name]).column(0).to_numpy().reshape(-1, self._deputies)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.every_run(name)[~self.failed]
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def deputy_statistics(mission: Mission, columns: RunColumns, totals: Arrays) -> dict[str, Document]:
+    deputies: list[Document] = [{} for _ in mission.names]
+    good = int(np.count_nonzero(~columns.failed))
+    spreads = ["delta_v_m_s_per_year", "delta_v_norm_m_s_per_year", "firings_per_year"]
+    if mission.scenario.thruster.specific_impulse_s:
+        spreads.append("propellant_kg")
+    for name in spreads:
+        for deputy, values in zip(deputies, columns[name].T, strict=True):
+            deputy[name] = describe(values)
+    for axis in AXES:
+        spent, error = columns[f"delta_v_{axis}_m_s_per_year"], columns[f"navigation_{axis}_rms_m"]
+        for index, deputy in enumerate(deputies):
+            mean = float(spent[:, index].mean()) if good else None
+            rms = float(np.sqrt(np.mean(error[:, index] ** 2))) if good else None
+            deputy.setdefault("delta_v_by_axis_m_s_per_year", {})[axis] = mean
+            deputy.setdefault("navigation_error_m", {})[axis] = {"rms": rms}
+    closest = columns.every_run("closest_approach_m").min(axis=0)
+    for index, deputy in enumerate(deputies):
+        deputy["error_m"] = _errors(mission, totals, slice(None), index, good)
+        deputy["closest_approach_m"] = float(closest[index])
+        deputy["drag_make_up_m_s_per_year"] = drag_make_up(mission, totals)
+        deputy["months"] = [
+            _month(mission, totals, at, index, good) for at in range(mission.months)
+        ]
+    return dict(zip(mission.names, deputies, strict=True))
+
+
+def drag_make_up(mission: Mission, totals: Arrays) -> float | None:
+    """What each craft spends on holding the orbit; None if it decays."""
+    yearly = float(totals["max.drag_m_s"].sum()) * YEAR_S / mission.duration_s
+    return yearly if mission.track.spec.held else None
+
+
+def pair_statistics(mission: Mission, totals: Arrays) -> list[Document]:
+    names = [*mission.names, mission.scenario.chief_name]
+    rows = zip(pairs(len(mission.names)), totals["pair_closest_m"], totals["pair_run"], strict=True)
+    return [
+        {"craft": [names[other], names[one]], "closest_approach_m": float(metres), "run": int(run)}
+        for (one, other), metres, run in rows
+    ]
+
+
+def _errors(mission: Mission, totals: Arrays, months: slice, deputy: int, runs: int) -> Document:
+    """Over every imaging step of these months and every run that did not fail."""
+    count = runs * totals["max.imaging_steps"][months].sum()
+    errors = {}
+    for row, axis in enumerate(mission.error_axes):
+        errors[axis] = dict.fromkeys(("mean", "std", "min", "max", "max_abs"))
+        if count:
+            at = months, deputy, row
+            mean = float(totals["sum.error"][at].sum() / count)
+            variance = max(totals["sum.error_square"][at].sum() / count - mean**2, 0)
+            low, high = float(totals["min.error"][at].min()), float(totals["max.error"][at].max())
+            errors[axis].update(mean=mean, std=float(variance**0.5), min=low, max=high)
+            errors[axis]["max_abs"] = max(-low, high)
+    return errors
+
+
+def _month(mission: Mission, totals: Arrays, month: int, deputy: int, runs: int) -> Document:
+    duration_s = float(totals["max.steps"][month]) * mission.outline.step_s
+    mean = float(totals["sum.delta_v"][month, deputy]) / runs if runs else None
+    largest = float(totals["max.delta_v"][month, deputy]) if runs else None
+    return {
+        "month": month + 1,
+        "duration_s": duration_s,
+        "delta_v_m_s": {"mean": mean, "max": largest},
+        "delta_v_m_s_per_year": None if mean is None else mean * YEAR_S / duration_s,
+        "drag_make_up_m_s": float(totals["max.drag_m_s"][month])
+        if mission.track.spec.held
+        else None,
+        "error_m": _errors(mission, totals, slice(month, month + 1), deputy, runs),
+    }

@@ -1,0 +1,139 @@
+"""What is kept of a finished batch of runs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from formflight.campaigns.fleet import Fleet
+from formflight.orbits.constants import AXES, YEAR_S
+from formflight.orbits.frames import apply
+from formflight.simulator.mission import Mission
+from formflight.simulator.records import Leg, pairs
+from formflight.support.arrays import Floats
+
+Arrays = dict[str, Any]
+
+COLUMN = "column."  # prefixes the arrays (runs, deputies) that become columns of runs.parquet
+
+
+@dataclass(frozen=True)
+class Batch:
+    runs: range
+    arrays: Arrays
+
+
+class Ledger:
+    """Facts of the flight that are the same in every run, by month."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._drag_m_s = mission.track.spec.craft.drag_m2_kg * mission.outline.step_s
+        self.steps, self.imaging_steps, self.drag_m_s = np.zeros((3, mission.months))
+        self.reach_m = 0.0
+
+    def add(self, leg: Leg) -> None:
+        steps, months = leg.steps, len(self.steps)
+        drag = np.abs(apply(steps["axes"], leg.nodes["drag"][:-1:2])).sum(axis=1)
+        self.steps += np.bincount(steps["month"], minlength=months)
+        self.imaging_steps += np.bincount(steps["month"], steps["imaging"], months)
+        self.drag_m_s += np.bincount(steps["month"], drag * self._drag_m_s, months)
+        self.reach_m = max(self.reach_m, reach_m(leg))
+
+
+def reach_m(leg: Leg) -> float:
+    """The guidance's greatest distance from the chief."""
+    return float(np.linalg.norm(leg.duties["reference"][..., :3], axis=-1).max())
+
+
+def reduce_fleet(fleet: Fleet, ledger: Ledger) -> Arrays:
+    """Each run's figures, and sums and extremes over the runs that did not fail."""
+
+    def by_run(array: Any) -> Any:
+        """From (tiles, ..., lanes) to (runs, ...)."""
+        return np.ascontiguousarray(np.moveaxis(array, -1, 1)[fleet.wanted])
+
+    failed_at_s = by_run(fleet.arrays.shared["failed_at_s"][:, 0])
+    good = failed_at_s == np.inf
+    tallies = {
+        name: by_run(fleet.arrays.tallies[name]) for name in fleet.arrays.tallies.dtype.names
+    }
+    closest = np.sqrt(by_run(fleet.arrays.closest_square))
+    with np.errstate(all="ignore"):  # a failed run holds anything, and is blanked below
+        outcomes = _outcomes(fleet.mission, tallies, ledger)
+        if fleet.mission.scenario.thruster.specific_impulse_s:
+            used_kg = fleet.values("mass_kg")[:, :, 0] * (1 - fleet.mass_share())
+            outcomes["propellant_kg"] = by_run(used_kg)
+    columns = {name: np.where(good[:, None], each, np.nan) for name, each in outcomes.items()}
+    columns["closest_approach_m"] = _closest_by_deputy(closest, len(fleet.mission.names))
+    columns |= _drawn_columns(fleet)
+
+    flying = (fleet.arrays.shared["failed_at_s"] == np.inf)[:, :, None, None]
+    envelope, delta_v = fleet.arrays.envelope, tallies["delta_v"][good].sum(axis=-1)
+    return {COLUMN + name: values for name, values in columns.items()} | {
+        "failed_at_s": failed_at_s,
+        "pair_closest_m": closest.min(axis=0),
+        "pair_run": fleet.runs[fleet.wanted][closest.argmin(axis=0)],
+        "sum.delta_v": delta_v.sum(axis=0),
+        "max.delta_v": delta_v.max(axis=0, initial=0),
+        "sum.error": tallies["error_sum"][good].sum(axis=0),
+        "sum.error_square": tallies["error_square"][good].sum(axis=0),
+        "min.error": tallies["error_min"][good].min(axis=0, initial=np.inf),
+        "max.error": tallies["error_max"][good].max(axis=0, initial=-np.inf),
+        "min.envelope": np.where(flying, envelope["low"], np.inf).min(axis=0).min(axis=-1),
+        "max.envelope": np.where(flying, envelope["high"], -np.inf).max(axis=0).max(axis=-1),
+        "max.steps": ledger.steps,
+        "max.imaging_steps": ledger.imaging_steps,
+        "max.drag_m_s": ledger.drag_m_s,
+        "max.reach_m": np.array(ledger.reach_m),
+    }
+
+
+def _outcomes(mission: Mission, tallies: Arrays, ledger: Ledger) -> dict[str, Floats]:
+    # Python's sum adds the months in order, whatever the number of runs.
+    total: Arrays = {name: sum(np.swapaxes(values, 0, 1)) for name, values in tallies.items()}
+    yearly, samples = YEAR_S / mission.duration_s, ledger.imaging_steps.sum() or np.nan
+    by_axis = total["delta_v"]
+    spent = by_axis[..., 0] + by_axis[..., 1] + by_axis[..., 2]
+    columns = {
+        "delta_v_m_s_per_year": spent * yearly,
+        "delta_v_m_s": spent,
+        "delta_v_norm_m_s_per_year": total["delta_v_norm"] * yearly,
+    }
+    for row, axis in enumerate(AXES):
+        columns[f"delta_v_{axis}_m_s_per_year"] = by_axis[..., row] * yearly
+    columns["firings_per_year"] = total["firings"] * yearly
+    for row, axis in enumerate(mission.error_axes):
+        mean = total["error_sum"][..., row] / samples
+        variance = total["error_square"][..., row] / samples - mean**2
+        lowest = tallies["error_min"][..., row].min(axis=1)
+        highest = tallies["error_max"][..., row].max(axis=1)
+        columns[f"error_{axis}_mean_m"] = mean
+        columns[f"error_{axis}_std_m"] = np.sqrt(np.maximum(variance, 0))
+        columns[f"error_{axis}_max_abs_m"] = np.where(
+            samples > 0, np.maximum(-lowest, highest), np.nan
+        )
+    for row, axis in enumerate(AXES):
+        square = total["navigation_square"][..., row] / mission.steps
+        columns[f"navigation_{axis}_rms_m"] = np.sqrt(square)
+    return columns
+
+
+def _closest_by_deputy(closest: Floats, deputies: int) -> Floats:
+    members = np.array(pairs(deputies))
+    nearest = [closest[:, (members == index).any(axis=1)].min(axis=1) for index in range(deputies)]
+    return np.stack(nearest, axis=1)
+
+
+def _drawn_columns(fleet: Fleet) -> dict[str, Floats]:
+    wanted = fleet.wanted.ravel()
+    drawn = [each.columns() for each in fleet.drawn]
+    columns = {name: np.stack([each[name][wanted] for each in drawn], axis=1) for name in drawn[0]}
+    for number in range(fleet.arrays.faults.shape[1]):
+        fault = fleet.arrays.faults[:, number]
+        onset_s = fault["start_s"][fleet.wanted]
+        column = np.full((len(onset_s), len(drawn)), np.nan)
+        column[:, fault["deputy"][0]] = np.where(
+            onset_s < fleet.mission.duration_s, onset_s, np.nan
+        )
+        columns[f"fault_{number}_start_s"] = column
+    return columns

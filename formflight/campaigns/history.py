@@ -1,0 +1,84 @@
+"""The step-by-step history of one run."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from formflight.orbits.constants import AXES, EARTH_RATE_RAD_S
+from formflight.orbits.frames import apply, dot, earth_fixed_velocity, unit, zero_doppler_axes
+from formflight.simulator.mission import Mission
+from formflight.simulator.records import Leg
+from formflight.support.arrays import Floats, Records
+
+_MOST_STEPS = 20_000
+_STATE = ("x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s")
+
+
+def thinning_stride(mission: Mission) -> int:
+    """Shares no factor with the steps of an orbit, so that every part of the orbit is kept."""
+    stride = math.ceil(mission.steps / _MOST_STEPS)
+    while math.gcd(stride, round(mission.rules[mission.names[0]].orbit_steps)) > 1:
+        stride += 1
+    return stride
+
+
+def _column_names(error_axes: tuple[str, ...]) -> list[str]:
+    return [
+        "time_s",
+        "u_deg",
+        "latitude_deg",
+        "imaging",
+        *(f"chief_{name}" for name in _STATE),
+        *_STATE,
+        *(f"zd_{axis}_m" for axis in AXES),
+        *(f"guidance_{name}" for name in _STATE[:3]),
+        *(f"estimate_{name}" for name in _STATE[:3]),
+        *(f"error_{axis}_m" for axis in error_axes),
+        *(f"burn_{axis}_m_s" for axis in AXES),
+        *(f"delta_v_{axis}_m_s" for axis in AXES),
+    ]
+
+
+class History:
+    """Rows shaped (steps, deputies, columns), gathered leg by leg."""
+
+    def __init__(self, mission: Mission, stride: int) -> None:
+        self._stride, self._axes = stride, len(mission.error_axes)
+        self.spent = np.zeros((len(mission.names), 3))
+        self.pieces = [np.empty((0, len(mission.names), len(_column_names(mission.error_axes))))]
+
+    def add(self, leg: Leg, trace: Records, failed_at_s: float) -> None:
+        spent = self.spent + np.cumsum(trace["spent"], axis=0)
+        self.spent = spent[-1]
+        kept = (leg.steps["index"] % self._stride == 0) & (leg.steps["time_s"] < failed_at_s)
+        steps, duties, trace = leg.steps[kept], leg.duties[kept], trace[kept]
+        chief, pole = leg.chief[:-1][kept], leg.nodes["pole"][:-1:2][kept]
+        ground = earth_fixed_velocity(chief[:, :3], chief[:, 3:], EARTH_RATE_RAD_S * pole)
+        to_zero_doppler = zero_doppler_axes(chief[:, :3], ground) @ np.swapaxes(steps["axes"], 1, 2)
+        latitude = np.arcsin(dot(unit(chief[:, :3]), pole).clip(-1, 1))
+        shared = [steps["time_s"], np.degrees(steps["u"]), np.degrees(latitude), steps["imaging"]]
+        position = trace["state"][..., :3]
+        columns = [
+            np.repeat(np.column_stack([*shared, chief])[:, None], trace.shape[1], axis=1),
+            trace["state"],
+            apply(to_zero_doppler[:, None], position),
+            duties["reference"][..., :3],
+            trace["estimate"],
+            (apply(duties["projection"], position) - duties["wanted"])[..., : self._axes],
+            trace["impulse"],
+            spent[kept],
+        ]
+        self.pieces.append(np.concatenate(columns, axis=-1))
+
+    def rows(self) -> Floats:
+        return np.concatenate(self.pieces)
+
+
+def history_frame(rows: Any, mission: Mission) -> pd.DataFrame:
+    columns = _column_names(mission.error_axes)
+    frame = pd.DataFrame(rows.reshape(-1, len(columns)), columns=columns, copy=False)
+    frame.insert(1, "deputy", np.tile(np.array(mission.names, dtype=object), len(rows)))
+    frame["imaging"] = frame["imaging"].astype(bool)
+    return frame

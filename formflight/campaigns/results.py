@@ -1,0 +1,113 @@
+"""A finished campaign, read from its folder."""
+
+import json
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from formflight.errors import InputError
+from formflight.scenarios.model import Scenario
+from formflight.scenarios.reading import load_scenario
+
+RESULTS_FORMAT = 1
+_REQUIRED = ("summary.json", "scenario.toml", "runs.parquet", "history.parquet", "envelope.parquet")
+RESULT_FILES = (*_REQUIRED, "report.html", "verdict.json")
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """One of our JSON files, if this version knows its format."""
+    try:
+        document: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+        version = int(document["format"])
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{path} is damaged, or is not formflight's. Restore it, or run the campaign again."
+        ) from error
+    if version > RESULTS_FORMAT:
+        raise InputError(
+            f"{path} has format {version}, and this version reads up to {RESULTS_FORMAT}. "
+            "Upgrade formflight."
+        )
+    return document
+
+
+class Results:
+    """A campaign's results. Each table is read from ``folder`` when it is first used."""
+
+    folder: Path
+    summary: dict[str, Any]
+    """The content of summary.json."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).absolute()
+        if not self.folder.is_dir():
+            raise InputError(f"there is no folder {folder}. Give one that `formflight run` wrote.")
+        absent = [name for name in _REQUIRED if not (self.folder / name).is_file()]
+        if "summary.json" not in absent:
+            self.summary = read_document(self.folder / "summary.json")
+        if absent and not (self.folder / "campaign.json").exists():
+            raise InputError(
+                f"{folder} has no {absent[0]}, so it is incomplete or not a results folder. Give "
+                "one that `formflight run` wrote."
+            )
+        if absent:
+            raise InputError(
+                f"{folder} is incomplete: it has no {absent[0]}. Finish it by repeating its "
+                "`formflight run` command with --resume."
+            )
+
+    def __repr__(self) -> str:
+        return f"Results({str(self.folder)!r})"
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load_scenario(self.folder / "scenario.toml")
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row for each run and deputy."""
+        return self.read_runs()
+
+    def read_runs(self, columns: list[str] | None = None) -> pd.DataFrame:
+        """Some columns of `runs`, which spares memory in a large campaign."""
+        return self._table("runs.parquet", columns)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """One row for each step and deputy of one run, ``summary["history_run"]``."""
+        return self._table("history.parquet")
+
+    @cached_property
+    def envelope(self) -> pd.DataFrame:
+        """The extremes of the error over all runs, by deputy, axis and argument of latitude."""
+        return self._table("envelope.parquet")
+
+    @cached_property
+    def months(self) -> pd.DataFrame:
+        """Δv and error for each deputy and twelfth of a year."""
+        rows = [
+            {"deputy": name} | month
+            for name, deputy in self.summary["deputies"].items()
+            for month in deputy["months"]
+        ]
+        return pd.json_normalize(rows)
+
+    def _table(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
+        try:
+            return pd.read_parquet(self.folder / name, columns=columns)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"cannot read {self.folder / name}: {str(error).splitlines()[0]} If it is damaged, "
+                "repeat the `formflight run` command with --resume to write it again."
+            ) from error
+
+
+ResultsLike = Results | str | os.PathLike[str]
+
+
+def load_results(results: ResultsLike) -> Results:
+    """Open a results folder."""
+    return results if isinstance(results, Results) else Results(results)

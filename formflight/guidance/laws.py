@@ -1,0 +1,16 @@
+"""Chooses the law that ``[guidance]`` asks for."""
+
+from formflight.guidance.goals import Goal
+from formflight.guidance.interfaces import Law, Setting
+from formflight.guidance.natural import design_natural
+from formflight.guidance.periodic import HcwLaw, SplineLaw
+from formflight.guidance.renewal import RenewedLaw
+
+
+def law_for(goal: Goal, name: str, setting: Setting) -> Law:
+    guidance, rules = setting.scenario.guidance, setting.rules[name]
+    if guidance.law == "hcw":
+        return HcwLaw(goal.hcw_elements(setting.lap, rules.regions.contains(setting.lap.u)))
+    if guidance.refresh_orbits == 0:
+        return SplineLaw(design_natural(goal, setting.propagators[name], rules))
+    return RenewedLaw(goal, guidance.refresh_orbits)

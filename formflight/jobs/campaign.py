@@ -1,0 +1,108 @@
+"""The course of a campaign, from a loaded scenario to a finished results folder."""
+
+import shutil
+import tempfile
+import time
+import weakref
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from formflight import __version__
+from formflight.analysis.summary import summarise
+from formflight.campaigns.checks import check_before_flight
+from formflight.campaigns.flight import Flight
+from formflight.campaigns.gathering import gather
+from formflight.campaigns.local import fly_locally, usable_cores
+from formflight.campaigns.results import RESULT_FILES, Results
+from formflight.campaigns.store import Store, identity_of
+from formflight.data.sources import data_fingerprint
+from formflight.errors import naming
+from formflight.scenarios.model import Scenario
+from formflight.scenarios.reading import load_scenario
+from formflight.scenarios.writing import save_scenario
+from formflight.simulator.mission import Mission
+from formflight.simulator.plugins.loading import Plugins, gather_plugins
+from formflight.support.files import write_json
+from formflight.support.folders import Folder
+from formflight.support.progress import Progress, silent
+
+DEFAULT_RUNS = {"fast": 100, "orekit": 1}
+
+
+@dataclass(frozen=True)
+class Options:
+    """How a campaign is flown and where it is kept. None of this changes a run but the plug-ins."""
+
+    out: Folder | None = None
+    overwrite: bool = False
+    resume: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+    allow_code: bool = False
+    plugins: Plugins = field(default_factory=Plugins)
+    progress: Progress = silent
+
+
+def fly_campaign(scenario: Scenario, options: Options, only_run: int | None = None) -> Results:
+    """Without a folder, a temporary one serves for as long as the results object lives."""
+    if options.out is not None:
+        return _fly_into(Path(options.out), scenario, options, only_run)
+    folder = tempfile.mkdtemp(prefix="formflight-")
+    try:
+        results = _fly_into(Path(folder), scenario, options, only_run)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+    return results
+
+
+def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int | None) -> Results:
+    started, progress = time.perf_counter(), options.progress
+    workers = usable_cores(options.workers)
+    store = Store(folder, options.resume, options.overwrite)
+    earlier = store.earlier_campaign()
+    # Our matrices are small, and the cores are for the runs.
+    with naming(scenario.source), threadpool_limits(1, "blas"):
+        plugins = gather_plugins(scenario, options.allow_code, options.plugins)
+        check_before_flight(scenario)
+        mission = Mission.prepare(scenario, progress, plugins)
+        progress("Planning, and compiling on first use", 0, 1)
+        flight = Flight(mission, only_run or 0, every_step=only_run is not None)
+        progress("Planning, and compiling on first use", 1, 1)
+        engine = flight.engine.name
+        count = scenario.simulation.runs or (earlier["runs"] if earlier else DEFAULT_RUNS[engine])
+        runs = range(count) if only_run is None else range(only_run, only_run + 1)
+        resolved = load_scenario(scenario, {"simulation.runs": len(runs)})
+        facts = {
+            "engine": engine,
+            "first_run": runs.start,
+            "plugins": plugins.class_names(),
+            "data": data_fingerprint(),
+            "version": __version__,
+        }
+        with store.locked():
+            store.begin(resolved, identity_of(scenario, facts), runs)
+            gaps = store.missing(runs)
+            done = len(runs) - sum(map(len, gaps))
+            flying = time.perf_counter()
+
+            def report(flown: float) -> None:
+                progress("Flying the runs", done + flown, len(runs))
+
+            fly_locally(flight, gaps, store, workers, report)
+            timing_s = {"setup": flying - started, "runs": time.perf_counter() - flying}
+            _finish(store, flight, resolved, timing_s)
+    return Results(folder)
+
+
+def _finish(store: Store, flight: Flight, scenario: Scenario, timing_s: dict[str, float]) -> None:
+    """summary.json goes first and comes back last, so it never describes other tables."""
+    for name in RESULT_FILES:
+        if name != "scenario.toml":
+            (store.folder / name).unlink(missing_ok=True)
+    save_scenario(scenario, store.folder)
+    totals = gather(store.batches(), flight.mission, store.folder)
+    write_json(store.folder / "summary.json", summarise(flight, totals, store.folder, timing_s))

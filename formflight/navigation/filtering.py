@@ -1,0 +1,67 @@
+"""The Kalman filters' states, on ``[component, run]`` arrays."""
+
+from formflight.support.arrays import Floats
+from formflight.support.compiled import LANES, inlined
+from formflight.support.vectors import (
+    add_product,
+    add_state_product,
+    load,
+    scale,
+    store,
+    subtract,
+    vector,
+)
+
+
+@inlined
+def update(estimate: Floats, measurement: Floats, gain: Floats, with_acceleration: bool) -> None:
+    """x̂ ← x̂ + L (z − x̂)."""
+    for lane in range(LANES):
+        position, velocity = load(estimate, 0, lane), load(estimate, 3, lane)
+        new_position = subtract(load(measurement, 0, lane), position)
+        new_velocity = subtract(load(measurement, 3, lane), velocity)
+        store(estimate, 0, lane, add_state_product(position, gain, 0, new_position, new_velocity))
+        store(estimate, 3, lane, add_state_product(velocity, gain, 3, new_position, new_velocity))
+        if with_acceleration:
+            push = load(estimate, 6, lane)
+            store(estimate, 6, lane, add_state_product(push, gain, 6, new_position, new_velocity))
+
+
+@inlined
+def predict(
+    estimate: Floats,
+    burn: Floats,
+    jacobian: Floats,
+    drift: Floats,
+    response: Floats,
+    with_acceleration: bool,
+) -> None:
+    """x̂ ← Φ x̂ + B Δv + drift + Γ â, the ``jacobian`` being [Φ B]."""
+    for lane in range(LANES):
+        position, velocity = load(estimate, 0, lane), load(estimate, 3, lane)
+        fired = load(burn, 0, lane)
+        next_position = add_product(vector(drift, 0), jacobian, 0, 6, fired)
+        next_velocity = add_product(vector(drift, 3), jacobian, 3, 6, fired)
+        if with_acceleration:
+            push = load(estimate, 6, lane)
+            next_position = add_product(next_position, response, 0, 0, push)
+            next_velocity = add_product(next_velocity, response, 3, 0, push)
+        store(estimate, 0, lane, add_state_product(next_position, jacobian, 0, position, velocity))
+        store(estimate, 3, lane, add_state_product(next_velocity, jacobian, 3, position, velocity))
+
+
+@inlined
+def filter_absolute(
+    error: Floats, draws: Floats, sigma_m: float, transition: Floats, gain: Floats
+) -> None:
+    """The error of the chief's estimated state: e ← (I − L H) Φ e + L w.
+
+    ``transition`` is (I − L H) Φ.
+    """
+    for lane in range(LANES):
+        position, velocity = load(error, 0, lane), load(error, 3, lane)
+        noise = scale(sigma_m, load(draws, 0, lane))
+        next_position = add_product((0.0, 0.0, 0.0), gain, 0, 0, noise)
+        next_velocity = add_product((0.0, 0.0, 0.0), gain, 3, 0, noise)
+        store(error, 0, lane, add_state_product(next_position, transition, 0, position, velocity))
+        store(error, 3, lane, add_state_product(next_velocity, transition, 3, position, velocity))

@@ -1,0 +1,164 @@
+"""Everything that a scenario's runs share, prepared once: track, guidance and gains."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from formflight.actuators.limits import largest_burn_m_s
+from formflight.errors import InputError, RunError
+from formflight.guidance.formations import place_deputies
+from formflight.guidance.interfaces import Member, Propagator, Reference, Rules, Setting
+from formflight.guidance.renewal import look_ahead_orbits
+from formflight.orbits.constants import AXES, DAY_S, MONTH_S, REENTRY_ALTITUDE_M
+from formflight.orbits.frames import hcw_to_offset, offset_to_hcw
+from formflight.orbits.regions import TURN
+from formflight.scenarios.model import Scenario
+from formflight.simulator.onboard import DeputyPropagator, OnBoardModel
+from formflight.simulator.outline import Outline, outline_flight
+from formflight.simulator.plugins.loading import Plugins, gather_plugins
+from formflight.simulator.track.cache import Track, build_track
+from formflight.simulator.track.samples import TrackSpec
+from formflight.support.arrays import Floats
+from formflight.support.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class Mission:
+    """A scenario, ready to fly. It holds no Java object, so it can be sent to workers."""
+
+    scenario: Scenario
+    outline: Outline
+    track: Track
+    steps: int  # fewer than the outline's if the chief re-enters
+    rules: dict[str, Rules]
+    members: dict[str, Member]
+    plugins: Plugins
+
+    @classmethod
+    def prepare(
+        cls, scenario: Scenario, progress: Progress = silent, plugins: Plugins | None = None
+    ) -> Self:
+        plugins = plugins or gather_plugins(scenario)
+        outline = outline_flight(scenario)
+        start, step_s = outline.start, outline.step_s
+        rules = {name: firing_rules(scenario, outline, name) for name in scenario.deputy_names}
+        covering = next(iter(rules.values())).steps_covering
+        spec = TrackSpec(
+            start.epoch_utc,
+            tuple(start.chief.tolist()),
+            scenario.craft(scenario.chief_name),
+            scenario.forces,
+            scenario.chief.orbit_control == "hold",
+            step_s,
+        )
+        # Even a law that is never renewed needs a turn and a half, and a forced one a few hops.
+        refresh = scenario.guidance.refresh_orbits
+        margin = max(covering(look_ahead_orbits(refresh)) if refresh else 0, 4 * outline.interval)
+        wanted = max(outline.steps + margin, covering(1.5))
+        track = build_track(spec, wanted, progress)
+        steps = outline.steps
+        if track.steps < wanted:
+            steps = min(steps, track.steps - covering(look_ahead_orbits(1)))
+        if steps < min(outline.steps, covering(1)):
+            raise RunError(
+                f"chief.orbit: the chief re-enters after {track.steps * step_s / 3600:.1f} h, too "
+                'soon to fly a formation. Raise the orbit, or set chief.orbit_control = "hold".'
+            )
+
+        model = OnBoardModel(scenario, track, outline.mean_motion, start.fixed_node_rad)
+        propagators = _propagators(scenario, model)
+        arc = model.span(0, covering(1))[0].arc
+        own_states = {
+            name: offset_to_hcw(arc.axes[0], arc.rate[0], state - start.chief)
+            for name, state in start.deputies.items()
+        }
+        lap = arc[arc.swept_angle() < TURN]
+        setting = Setting(
+            scenario, steps * step_s, lap, propagators, rules, own_states, plugins.paths()
+        )
+        return cls(scenario, outline, track, steps, rules, place_deputies(setting), plugins)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.members)
+
+    @property
+    def duration_s(self) -> float:
+        return self.steps * self.outline.step_s
+
+    @property
+    def months(self) -> int:
+        """Twelfths of a year that the flight touches."""
+        return math.floor((self.steps - 1) * self.outline.step_s / MONTH_S) + 1
+
+    @property
+    def error_axes(self) -> tuple[str, ...]:
+        """All deputies of a formation are judged on the same axes."""
+        objective = next(iter(self.members.values())).objective
+        return objective.axes if objective else AXES
+
+    @property
+    def reentry(self) -> str | None:
+        """A message, if the chief's re-entry cuts the flight short."""
+        if self.steps == self.outline.steps:
+            return None
+        return (
+            f"The chief re-enters: it is down to {REENTRY_ALTITUDE_M / 1e3:.0f} km on day "
+            f"{self.track.steps * self.outline.step_s / DAY_S:.1f}. The results cover the first "
+            f"{self.duration_s / DAY_S:.1f} days. Raise the orbit, or set chief.orbit_control = "
+            '"hold".'
+        )
+
+    def onboard_model(self) -> OnBoardModel:
+        node = self.outline.start.fixed_node_rad
+        return OnBoardModel(self.scenario, self.track, self.outline.mean_motion, node)
+
+    def propagators(self, model: OnBoardModel) -> dict[str, Propagator]:
+        return _propagators(self.scenario, model)
+
+    def references(self, model: OnBoardModel) -> dict[str, Iterator[Reference]]:
+        """Each deputy's guidance from the epoch on."""
+        propagators = self.propagators(model)
+        return {
+            name: member.law.references(propagators[name], self.rules[name])
+            for name, member in self.members.items()
+        }
+
+    def initial_states(self) -> dict[str, Floats]:
+        """Every craft's position and velocity in EME2000, each deputy being on its guidance."""
+        model, chief = self.onboard_model(), self.outline.start.chief
+        arc = model.span(0, 1)[0].arc
+        states = {self.scenario.chief_name: chief}
+        for name, pieces in self.references(model).items():
+            first = next(piece for piece in pieces if len(piece.states)).states[0]
+            states[name] = chief + hcw_to_offset(arc.axes[0], arc.rate[0], first)
+        return states
+
+
+def _propagators(scenario: Scenario, model: OnBoardModel) -> dict[str, Propagator]:
+    return {
+        name: DeputyPropagator(model, scenario.known_craft(name)) for name in scenario.deputy_names
+    }
+
+
+def firing_rules(scenario: Scenario, outline: Outline, name: str) -> Rules:
+    thruster, mass_kg = scenario.thruster, scenario.known_craft(name).mass_kg
+    largest = largest_burn_m_s(thruster, mass_kg, outline.step_s)
+    if largest == 0 or largest * mass_kg < thruster.min_impulse_n_s:
+        raise InputError(
+            f"thruster.max_thrust_n: in a step of {outline.step_s:.1f} s it gives less than the "
+            "smallest impulse, so nothing can fire. Raise it, or lower thruster.min_impulse_n_s "
+            "and thruster.impulse_quantum_n_s."
+        )
+    return Rules(
+        regions=outline.regions,
+        orbit_steps=float(np.rint(TURN / outline.mean_motion / outline.step_s)),
+        interval=outline.interval,
+        axes=tuple(sorted({AXES.index(axis) for axis in thruster.axes})),
+        largest_burn_m_s=largest,
+        fire_while_imaging=thruster.fire_while_imaging,
+        continuous=thruster.mode == "continuous",
+    )

@@ -1,0 +1,1 @@
+"""Guidance laws, filters and controllers that users write in NumPy."""

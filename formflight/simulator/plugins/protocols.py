@@ -1,0 +1,56 @@
+"""What a plug-in must offer, and what it is told. All of this is public.
+
+States are (x, y, z, ẋ, ẏ, ż) in the HCW frame, in m and m/s. An *error* is a state less the
+guidance. A filter or controller is copied for each group of up to 64 runs, so it may keep state.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from formflight.support.arrays import Flags, Floats, Integers
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of the loop. With e the error and Δv the whole burn, the on-board model says
+    that the next step's error is ``transition @ e + burn_matrix @ Δv + drift``."""
+
+    index: int
+    time_s: float
+    step_s: float
+    u_rad: float  # the chief's argument of latitude
+    mean_motion_rad_s: float
+    imaging: bool
+    may_fire: bool
+    runs: Integers  # (runs,) their numbers
+    deputies: tuple[str, ...]
+    measured: Flags  # (deputies,) whether there is a measurement
+    reference: Floats  # (deputies, 6) the guidance
+    feed_forward: Floats  # (deputies, 3) in m/s
+    transition: Floats  # (6, 6)
+    burn_matrix: Floats  # (6, 3)
+    drift: Floats  # (deputies, 6)
+    gain: Floats  # (3, 6) the K of the built-in controller
+
+
+class GuidanceLaw(Protocol):
+    def positions(self, time_s: Floats, u_rad: Floats) -> Floats:
+        """Where the deputy must be (n, 3), in metres, in its ``guidance_frame``.
+
+        It is asked in overlapping pieces, and a little past the end of the flight.
+        """
+
+
+class NavigationFilter(Protocol):
+    def estimate(self, step: Step, measurement: Floats, prediction: Floats) -> Floats:
+        """The estimated error (runs, deputies, 6), from the measured one and the prediction.
+
+        The prediction is the last estimate, carried forward by the on-board model with the burn
+        that was commanded. Where there is no measurement, it stands in for that too.
+        """
+
+
+class Controller(Protocol):
+    def command(self, step: Step, error: Floats) -> Floats:
+        """The feedback burn (runs, deputies, 3) in m/s, from the estimated error
+        (runs, deputies, 6). The feed-forward is added to it."""
