@@ -62,7 +62,7 @@ def weather_table(solar_activity: str) -> str:
     if solar_activity == "recorded":
         observed, daily, monthly = _recorded()
         last = weather_span().predicted_until
-        monthly = [_with_ap(row) for row in monthly]
+        daily, monthly = ([_completed(row) for row in rows] for rows in (daily, monthly))
         monthly += [_steady_row(month, "mean") for month in months if month > last]
     else:
         observed, daily = [_steady_row(months[0], solar_activity)], []
@@ -75,12 +75,10 @@ def weather_table(solar_activity: str) -> str:
     )
 
 
-def _with_ap(row: str) -> str:
-    """CelesTrak's monthly predictions give the flux alone, so Ap takes the mean level."""
-    if row[_AP_COLUMNS].strip():
-        return row
-    steady = _steady_row(_day(row), "mean")
-    return steady[:_FLUX_COLUMN] + row[_FLUX_COLUMN:98] + " 0" + row[100:]
+def _completed(row: str) -> str:
+    """CelesTrak's predictions leave blank the flux's qualifier, and the monthly ones Ap too."""
+    indices = row if row[_AP_COLUMNS].strip() else _steady_row(_day(row), "mean")
+    return f"{indices[:_FLUX_COLUMN]}{row[_FLUX_COLUMN:98]} 0{row[100:]}"
 
 
 def _steady_row(day: date, level: str) -> str:

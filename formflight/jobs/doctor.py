@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from importlib.metadata import version
 
 import numpy as np
@@ -53,12 +54,17 @@ def doctor() -> Installation:
 
 def _orientation() -> str:
     span = orientation_span()
-    return f"{span.first} to {span.last}, predicted after {span.final_until}"
+    return _dates(span.first, span.final_until, span.last)
 
 
 def _weather() -> str:
     span = weather_span()
-    return f"{span.observed_from} to {span.predicted_until}, predicted after {span.observed_until}"
+    return _dates(span.observed_from, span.observed_until, span.predicted_until)
+
+
+def _dates(first: date, measured_until: date, last: date) -> str:
+    predicted = f", predicted after {measured_until}" if measured_until < last else ""
+    return f"{first} to {last}{predicted}"
 
 
 _COVERAGE: dict[str, Callable[[], str]] = {

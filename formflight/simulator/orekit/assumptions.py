@@ -40,8 +40,10 @@ def orientation_span() -> OrientationSpan:
         entries = orekit().frames.FramesFactory.getEOPHistory(conventions, True).getEntries()
     if entries.isEmpty():
         raise InputError(f"{_unreadable('earth_orientation')}: it has no rows. Fetch it again.")
+    # Orekit has no type for C04's rows, which are all measured, nor for the farthest predictions.
+    measured = {"FINAL", "RAPID", entries[0].getEopDataType().name()} - {"PREDICTED"}
     settled = bisect_left(
-        entries, True, key=lambda entry: entry.getEopDataType().name() not in ("FINAL", "RAPID")
+        entries, True, key=lambda row: row.getEopDataType().name() not in measured
     )
     return OrientationSpan(*(_day(entries[at].getDate()) for at in (0, max(settled - 1, 0), -1)))
 
