@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from formflight.analysis.phase_noise import phase_sigma, snr_coherence
+from formflight.analysis.phase_noise import phase_bound, phase_sigma, snr_coherence
 from formflight.errors import InputError
 from formflight.orbits.arc import Arc
 from formflight.orbits.constants import EARTH_FLATTENING, EARTH_GM, EARTH_RADIUS_M
@@ -82,12 +82,16 @@ def height_of_ambiguity(radar: Radar, seen: View, perpendicular_m: Floats) -> Fl
 
 
 def height_error_p90(radar: Radar, seen: View, perpendicular_m: Floats) -> Floats:
-    """Scala and Villano 2 and 4, with the incidence angle, which a curved Earth needs."""
-    coherence = radar.coherence or (
-        snr_coherence(radar.snr_db) * baseline_correlation(radar, seen, perpendicular_m)
-    )
-    turns = phase_sigma(coherence, radar.looks) / (2 * np.pi)
-    return SIGMA_TO_P90 * turns * height_of_ambiguity(radar, seen, perpendicular_m)
+    """Scala and Villano 2 and 4, with the incidence angle, which a curved Earth needs.
+
+    It is infinite where no height can be measured: with no baseline, or past the critical one.
+    """
+    correlation = baseline_correlation(radar, seen, perpendicular_m)
+    coherence = radar.coherence or snr_coherence(radar.snr_db) * correlation
+    # A wrapped phase's σ never passes 104°, but a height needs the phase unwrapped.
+    sigma = np.maximum(phase_sigma(coherence, radar.looks), phase_bound(coherence, radar.looks))
+    error = SIGMA_TO_P90 * sigma / (2 * np.pi) * height_of_ambiguity(radar, seen, perpendicular_m)
+    return np.where(correlation > 0, error, np.inf)
 
 
 def xti_limits(radar: Radar, orbit_radius_m: float) -> Limits:

@@ -18,14 +18,19 @@ def snr_coherence(snr_db: float) -> float:
 
 
 def phase_sigma(coherence: Floats | float, looks: float) -> Floats:
-    """The standard deviation of the multilook phase, in radians.
+    """The standard deviation of the wrapped multilook phase, in radians."""
+    where = np.log(_signal_ratio(coherence))
+    return np.asarray(np.exp(np.interp(where, np.log(_SIGNAL_RATIOS), _log_sigmas(looks))))
 
-    With many looks it tends to the Cramér-Rao bound (Scala and Villano 3), which is too low
-    for few looks and has no limit at low coherence.
-    """
+
+def phase_bound(coherence: Floats | float, looks: float) -> Floats:
+    """The Cramér-Rao bound (Scala and Villano 3), which many looks come close to."""
+    return np.asarray(1 / (np.sqrt(2 * looks) * _signal_ratio(coherence)))
+
+
+def _signal_ratio(coherence: Floats | float) -> Floats:
     coherence = np.clip(coherence, 1e-9, 1 - 1e-9)
-    ratio = coherence / np.sqrt(1 - coherence**2)
-    return np.asarray(np.exp(np.interp(np.log(ratio), np.log(_SIGNAL_RATIOS), _log_sigmas(looks))))
+    return np.asarray(coherence / np.sqrt(1 - coherence**2))
 
 
 def _phase_density(phase: Floats, coherence: Floats, looks: float) -> Floats:

@@ -148,6 +148,12 @@ def test_height_error_is_scalas_2_to_4_where_the_earth_is_flat():
     assert 1 < ours / paper < 1.02  # the exact phase noise lies just above the bound
 
 
+def test_height_error_grows_without_bound_towards_the_critical_baseline():
+    seen = interferometry.view(COSMO, AXIS_M)
+    errors = interferometry.height_error_p90(COSMO, seen, np.array([1645.0, 3000, 3280, 3300]))
+    assert errors[0] < errors[1] < errors[2] / 10 < errors[3] == np.inf  # critical at 3290 m
+
+
 def test_looking_past_the_horizon_is_refused():
     with pytest.raises(InputError, match=r"radar\.look_angle_deg.*65\.7°"):
         interferometry.view(Radar(look_angle_deg=70), AXIS_M)

@@ -1,0 +1,1 @@
+"""Phase synchronisation from GNSS. Equation numbers are those of Rodrigues's thesis."""

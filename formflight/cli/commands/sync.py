@@ -1,0 +1,46 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from formflight.cli import terminal
+from formflight.cli.app import (
+    AllowCodeOption,
+    OutOption,
+    OverwriteOption,
+    ScenarioArgument,
+    SetOption,
+    app,
+    overrides,
+)
+
+CampaignOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="RESULTS", help="Take the baseline error from this campaign's navigation errors."
+    ),
+]
+
+
+@app.command()
+def sync(
+    scenario: ScenarioArgument,
+    assignments: SetOption = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    campaign: CampaignOption = None,
+    allow_code: AllowCodeOption = False,
+) -> None:
+    """Budget the error of synchronising the radars' phases by GNSS."""
+    from formflight.jobs.sync import sync
+    from formflight.reports.sync import budget_table
+    from formflight.scenarios.reading import load_scenario
+    from formflight.support.folders import new_default_folder
+
+    loaded = load_scenario(scenario, overrides(assignments))
+    folder = out or new_default_folder(loaded.name)
+    found = sync(loaded, out=folder, overwrite=overwrite, campaign=campaign, allow_code=allow_code)
+    table = budget_table(found)
+    terminal.say("\n".join(found.assumptions))
+    terminal.show_table(table.caption, table.header, table.rows)
+    terminal.say(f"\nTables and report.html are in {folder}")
