@@ -1,6 +1,5 @@
 """Free flight of every craft in Orekit."""
 
-import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,17 +13,26 @@ from formflight.orbits.frames import hcw_axes, hcw_rate, offset_to_hcw
 from formflight.reports.oem import MOST_STATES, chosen_time_scale, oem_file_names, write_oem
 from formflight.scenarios.model import Scenario
 from formflight.scenarios.reading import Overrides, ScenarioLike, load_scenario
+from formflight.simulator.mission import Mission
 from formflight.simulator.orekit.assumptions import data_assumptions, data_used
 from formflight.simulator.orekit.conversions import dates_after
 from formflight.simulator.orekit.states import Orbits, Start
+from formflight.simulator.plugins.loading import gather_plugins
 from formflight.support.arrays import Floats
-from formflight.support.files import write_text
+from formflight.support.files import write_json
 from formflight.support.folders import Folder, claim_folder
 from formflight.support.progress import Progress, silent
 from formflight.support.tables import write_csv
 
 STATE_COLUMNS = ["x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s"]
 SHORTEST_STEP_S = 1e-3
+# These leave the first guidance as it is, and spare a long track and the loop's plug-ins.
+_NO_CLOSED_LOOP = {
+    "simulation.duration_orbits": 1,
+    "faults": [],
+    "navigation": {},
+    "control.plugin": None,
+}
 
 
 @dataclass(frozen=True)
@@ -69,12 +77,13 @@ def propagate(
         if scenario.chief.orbit_control == "hold":
             assumptions.append("The flight is free, so the chief's drag is not made up.")
         written = [*files.values(), "relative.csv", "propagation.json"]
+        initial = _initial_states(scenario, start, allow_code, progress)
         folder = None if out is None else claim_folder(out, written, overwrite)
-        motions = orbits.fly(_initial_states(scenario, start, allow_code), times, progress)
+        motions = orbits.fly(initial, times, progress)
         states = {name: motion[:, :6] for name, motion in motions.items()}
         result = Propagation(
             start.epoch_utc,
-            _stacked(times, "craft", states),
+            stacked_states(times, "craft", states),
             _relative(times, motions, scenario.chief_name),
             assumptions,
             data_used(scenario.forces),
@@ -104,10 +113,17 @@ def _sample_times(duration_s: float, step_s: float, craft: int) -> Floats:
     return np.append(times, max(duration_s, SHORTEST_STEP_S)) if ends_between else times
 
 
-def _initial_states(scenario: Scenario, start: Start, allow_code: bool) -> dict[str, Floats]:
+def _initial_states(
+    scenario: Scenario, start: Start, allow_code: bool, progress: Progress
+) -> dict[str, Floats]:
     states = {scenario.chief_name: start.chief} | start.deputies
     if unplaced := [name for name in scenario.deputy_names if name not in states]:
-        raise InputError(f"deputies: {unplaced[0]} has no orbit of its own. Give it one.")
+        # Only these need guidance, so a far deputy with its own orbit stays out of the design.
+        guided = [deputy for deputy in scenario.deputies if deputy.name in unplaced]
+        changes = {"deputies": [deputy.model_dump(exclude_none=True) for deputy in guided]}
+        plain = load_scenario(scenario, changes | _NO_CLOSED_LOOP)
+        mission = Mission.prepare(plain, progress, gather_plugins(plain, allow_code))
+        states = mission.initial_states() | states
     return {name: states[name] for name in [scenario.chief_name, *scenario.deputy_names]}
 
 
@@ -120,10 +136,12 @@ def _relative(times: Floats, motions: dict[str, Floats], chief_name: str) -> pd.
         for name, motion in motions.items()
         if name != chief_name
     }
-    return _stacked(times, "deputy", states).sort_values("time_s", kind="stable", ignore_index=True)
+    return stacked_states(times, "deputy", states).sort_values(
+        "time_s", kind="stable", ignore_index=True
+    )
 
 
-def _stacked(times: Floats, label: str, states: dict[str, Floats]) -> pd.DataFrame:
+def stacked_states(times: Floats, label: str, states: dict[str, Floats]) -> pd.DataFrame:
     frame = pd.DataFrame(np.concatenate(list(states.values())), columns=STATE_COLUMNS)
     frame.insert(0, label, np.repeat(np.array(list(states), dtype=object), len(times)))
     frame.insert(0, "time_s", np.tile(times, len(states)))
@@ -139,4 +157,4 @@ def _write_tables(folder: Path, scenario: Scenario, result: Propagation) -> None
         "data": result.data,
         "scenario": scenario.model_dump(exclude_none=True, context={"rename_file": describe_file}),
     }
-    write_text(folder / "propagation.json", json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+    write_json(folder / "propagation.json", record)

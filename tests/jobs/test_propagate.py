@@ -111,3 +111,22 @@ def test_a_reentry_ends_the_flight():
     low = CIRCLE | {"semi_major_axis_km": 6535, "inclination_deg": 20}
     with pytest.raises(RunError, match="chief re-enters"):
         propagate(pair(low, forces=KEPLER | {"drag": True}, duration_orbits=100))
+
+
+def test_the_craft_of_a_built_in_formation_start_on_their_guidance():
+    """Thesis 5.7 moves each place by up to the 2.85 m that a craft flies between two pulses."""
+    relative = propagate("along-track", overrides={"simulation.duration_orbits": 0.01}).relative
+    assert relative.y_m[:4].tolist() == pytest.approx([-100, -50, 50, 100], abs=2.85)
+
+
+def test_a_far_deputy_keeps_its_orbit_beside_one_that_is_guided():
+    chief = load_scenario("along-track").chief.orbit.model_dump()
+    deputies = [
+        {"name": "far", "orbit": chief | {"argument_of_latitude_deg": 90}},
+        {"name": "near", "roe_m": {"dl": 200}},
+    ]
+    changes = {"formation": {"kind": "custom"}, "deputies": deputies}
+    scenario = load_scenario("along-track", changes | {"simulation.duration_orbits": 0.01})
+    flight = propagate(scenario)
+    assert (states_of(flight, "far")[0] == resolve_start(scenario).deputies["far"]).all()
+    assert flight.relative.y_m[1] == pytest.approx(200, abs=1.5)

@@ -1,5 +1,6 @@
-"""``formflight propagate``."""
+"""``formflight propagate`` and ``formflight export``: ephemerides for other tools."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -51,3 +52,34 @@ def propagate(
         ([name, *(f"{value:.2f}" for value in row)] for name, *row in spread.itertuples()),
     )
     say(f"\nWrote an OEM file for each craft, and relative.csv, to {folder}")
+
+
+@shared.app.command()
+def export(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A campaign's folder.")],
+    run: Annotated[int | None, typer.Option(help="Its number. By default the first.")] = None,
+    engine: shared.EngineOption = None,
+    time_scale: TimeScaleOption = None,
+    out: shared.OutOption = None,
+    overwrite: shared.OverwriteOption = False,
+    allow_code: shared.AllowCodeOption = False,
+) -> None:
+    """Write one closed-loop run as CCSDS OEM files, with its burns listed beside them."""
+    from formflight.jobs.export import export
+
+    folder = out or new_default_folder(f"{results.resolve().name}-oem")
+    with progress_display() as progress:
+        flown = export(
+            results,
+            run=run,
+            engine=engine,
+            time_scale=time_scale,
+            out=folder,
+            overwrite=overwrite,
+            allow_code=allow_code,
+            progress=progress,
+        )
+    warn(flown.assumptions)
+    steps, craft = flown.states.time_s.nunique(), flown.states.craft.nunique()
+    say(f"Run {flown.run}: {craft} craft over {steps:,} steps, and {len(flown.burns):,} burns")
+    say(f"Wrote an OEM file for each craft, and burns.csv, to {folder}")
