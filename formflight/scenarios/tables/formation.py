@@ -74,6 +74,10 @@ class FormationBase(Table):
         """The deputies that this kind places by itself."""
         return []
 
+    def look_ahead_orbits(self) -> float:
+        """How much more of the track than other kinds its laws read, past the end of a flight."""
+        return 0.0
+
 
 class Line(FormationBase):
     """Satellites one behind another, from S0, the last in line. The chief is in the middle."""
