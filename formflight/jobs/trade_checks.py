@@ -100,6 +100,8 @@ def _scenario(model: TradeModel, point: TradePoint, concept: Concept, folder: Pa
             "duration_orbits": model.trade.check_orbits,
             "runs": _RUNS,
             "seed": user.simulation.seed,
+            # A thruster that is too weak must fail the check, not make it look cheap.
+            "divergence_m": max(across_m / 10, 20 * user.navigation.position_sigma_m, 1.0),
         },
         "chief": {
             "orbit_control": "hold",

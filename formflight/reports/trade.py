@@ -129,7 +129,7 @@ def trade_page(found: AltitudeTrade) -> Page:
     if len(found.checks):
         method = Paragraph(
             "Both formations were flown with the scenario's forces, navigation and controller. "
-            "The maps hold no cost of feedback, so the flown figures are the ones to budget with. "
+            "The maps hold no cost of feedback; the difference shows how much to add for it. "
             "The model's drag is here the mean over the same few orbits, not over the maps' span."
         )
         sections.append(Section("Closed loop", [method, checks_table(found)]))
