@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet as pq
 
+from formflight.analysis.intervals import intervals
 from formflight.campaigns.batches import Arrays
 from formflight.orbits.constants import AXES, YEAR_S
 from formflight.simulator.mission import Mission
@@ -30,6 +31,7 @@ class RunColumns:
 
     def __init__(self, path: Path, deputies: int) -> None:
         self._file, self._deputies = pq.ParquetFile(path), deputies
+        self.names: list[str] = self._file.schema_arrow.names
         self.failed = self.every_run("failed")[:, 0]
 
     def every_run(self, name: str) -> Any:
@@ -37,6 +39,10 @@ class RunColumns:
 
     def __getitem__(self, name: str) -> Any:
         return self.every_run(name)[~self.failed]
+
+    def first(self, name: str, runs: int) -> Floats:
+        """As a copy, which does not keep the whole column in memory."""
+        return np.array(self[name][:runs])
 
     def close(self) -> None:
         self._file.close()
@@ -51,6 +57,8 @@ def deputy_statistics(mission: Mission, columns: RunColumns, totals: Arrays) -> 
     for name in spreads:
         for deputy, values in zip(deputies, columns[name].T, strict=True):
             deputy[name] = describe(values)
+            if name == "delta_v_m_s_per_year":
+                deputy[name]["ci95"] = intervals(values)
     for axis in AXES:
         spent, error = columns[f"delta_v_{axis}_m_s_per_year"], columns[f"navigation_{axis}_rms_m"]
         for index, deputy in enumerate(deputies):

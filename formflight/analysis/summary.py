@@ -8,6 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from formflight import __version__
+from formflight.analysis.covariance import predict
+from formflight.analysis.drivers import rank_drivers
+from formflight.analysis.intervals import few_runs_warnings
 from formflight.analysis.statistics import (
     Document,
     RunColumns,
@@ -34,12 +37,19 @@ def span_in_words(duration_s: float, period_s: float) -> str:
     return f"{duration_s / DAY_S:.4g} days"
 
 
-def summarise(flight: Flight, totals: Arrays, folder: Path, timing_s: dict[str, float]) -> Document:
+def summarise(
+    flight: Flight, totals: Arrays, folder: Path, timing_s: dict[str, float], replayed: bool = False
+) -> Document:
     mission = flight.mission
     scenario, outline = mission.scenario, mission.outline
+    prediction = predict(flight)
     with closing(RunColumns(folder / "runs.parquet", len(mission.names))) as columns:
         deputies = deputy_statistics(mission, columns, totals)
         failed = columns.every_run("run")[columns.failed, 0]
+        drivers = rank_drivers(mission, columns, prediction.shares)
+    for name, deputy in deputies.items():
+        deputy["covariance"] = prediction.deputies[name]
+    sampled = 0 if replayed else len(columns.failed) - len(failed)
     span = span_in_words(mission.duration_s, TURN / outline.mean_motion)
     return {
         "format": RESULTS_FORMAT,
@@ -59,13 +69,15 @@ def summarise(flight: Flight, totals: Arrays, folder: Path, timing_s: dict[str, 
         "regions_deg": outline.regions.in_degrees(),
         "reentry": mission.reentry,
         "timing_s": timing_s,
-        "warnings": _warnings(flight, totals, failed.tolist(), span),
+        "warnings": _warnings(flight, totals, failed.tolist(), span) + few_runs_warnings(sampled),
         "assumptions": list(outline.assumptions),
         "chief": {
             "name": scenario.chief_name,
             "drag_make_up_m_s_per_year": drag_make_up(mission, totals),
         },
         "deputies": deputies,
+        "covariance_note": prediction.note,
+        "drivers": drivers,
         "pairs": pair_statistics(mission, totals),
         "plugins": mission.plugins.class_names(),
         "versions": {"formflight": __version__, "python": platform.python_version()}

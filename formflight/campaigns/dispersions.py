@@ -53,7 +53,7 @@ def draw_dispersions(scenario: Scenario, name: str, runs: Integers) -> Drawn:
         return uniforms(scenario.simulation.seed, runs, deputy, Source.DISPERSIONS.value, index)
 
     values, dispersed = {}, []
-    for key, nominal in _nominal_values(scenario, name).items():
+    for key, nominal in nominal_values(scenario, name).items():
         values[key] = np.repeat(np.array(nominal, dtype=float)[:, None], len(runs), axis=1)
         if (distribution := getattr(table, key)) is not None:
             dispersed.append(key)
@@ -65,7 +65,8 @@ def draw_dispersions(scenario: Scenario, name: str, runs: Integers) -> Drawn:
         normals = [ndtri(uniform("initial_covariance", row)) for row in range(6)]
         # Summed by hand: a matrix product's last digit can depend on the number of runs.
         offsets = sum(
-            np.outer(*pair) for pair in zip(_root(table.initial_covariance), normals, strict=True)
+            np.outer(*pair)
+            for pair in zip(covariance_root(table.initial_covariance), normals, strict=True)
         )
         for key, part in zip(KEYS[-3:-1], np.split(offsets, 2), strict=True):
             values[key] += part
@@ -82,11 +83,11 @@ def initial_spread(scenario: Scenario) -> Floats:
             sample = quantile(distribution, 0.0, key, (np.arange(1000) + 0.5) / 1000)
             rows.append(np.sqrt(np.mean(sample**2)) * np.eye(3, 6, first))
     if table.initial_covariance is not None:
-        rows.append(_root(table.initial_covariance))
+        rows.append(covariance_root(table.initial_covariance))
     return np.vstack(rows)
 
 
-def _nominal_values(scenario: Scenario, name: str) -> dict[str, list[float]]:
+def nominal_values(scenario: Scenario, name: str) -> dict[str, list[float]]:
     nominal = {key: [value] for key, value in scenario.craft(name).model_dump().items()}
     nominal |= {"thruster_scale": [1.0]} | {key: [0.0] * 3 for key in _VECTORS}
     nominal["position_bias_m"] = scenario.navigation.position_bias_m
@@ -94,7 +95,7 @@ def _nominal_values(scenario: Scenario, name: str) -> dict[str, list[float]]:
     return nominal
 
 
-def _root(covariance: list[list[float]]) -> Floats:
+def covariance_root(covariance: list[list[float]]) -> Floats:
     """A matrix S with SᵀS equal to the covariance, which may be singular."""
     sigma = np.sqrt(np.diag(covariance))
     safe = np.where(sigma > 0, sigma, 1)

@@ -1,6 +1,7 @@
 """What the commands that fly campaigns share: the folder, Ctrl-C, and the printed results."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -81,11 +82,32 @@ def _show_delta_v(deputies: dict[str, Any], title: str) -> None:
         ]
         by_axis = deputy["delta_v_by_axis_m_s_per_year"].values()
         values = [*total, *by_axis, deputy["delta_v_norm_m_s_per_year"]["mean"]]
-        rows.append(
-            [name, *(_cell(value, digits=3 if (total[0] or 0) < 1 else 2) for value in values)]
-        )
-    header = ["Deputy", "Mean", "σ", "p95", "p99", "Max", "Radial", "Along", "Cross", "Norm"]
+        digits = 3 if (total[0] or 0) < 1 else 2
+        mean, *others = (_cell(value, digits=digits) for value in values)
+        rows.append([name, mean, _half_width(deputy["delta_v_m_s_per_year"]), *others])
+    header = [
+        "Deputy",
+        "Mean",
+        "±95 %",
+        "σ",
+        "p95",
+        "p99",
+        "Max",
+        "Radial",
+        "Along",
+        "Cross",
+        "Norm",
+    ]
     show_table(title, header, rows)
+
+
+def _half_width(delta_v: dict[str, Any]) -> str:
+    """Of the mean's confidence interval, to two figures."""
+    low, high = delta_v["ci95"]["mean"]
+    if low is None or high == low:
+        return _cell(None if low is None else 0.0)
+    half = (high - low) / 2
+    return _cell(half, digits=min(max(1 - math.floor(math.log10(half)), 0), 5))
 
 
 def require_whole_flight(summary: dict[str, Any], source: str) -> None:

@@ -94,15 +94,19 @@ def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int 
 
             fly_locally(flight, gaps, store, workers, report)
             timing_s = {"setup": flying - started, "runs": time.perf_counter() - flying}
-            _finish(store, flight, resolved, timing_s)
+            _finish(store, flight, resolved, timing_s, only_run is not None)
     return Results(folder)
 
 
-def _finish(store: Store, flight: Flight, scenario: Scenario, timing_s: dict[str, float]) -> None:
+def _finish(
+    store: Store, flight: Flight, scenario: Scenario, timing_s: dict[str, float], replayed: bool
+) -> None:
     """summary.json goes first and comes back last, so it never describes other tables."""
     for name in RESULT_FILES:
         if name != "scenario.toml":
             (store.folder / name).unlink(missing_ok=True)
     save_scenario(scenario, store.folder)
     totals = gather(store.batches(), flight.mission, store.folder)
-    write_json(store.folder / "summary.json", summarise(flight, totals, store.folder, timing_s))
+    write_json(
+        store.folder / "summary.json", summarise(flight, totals, store.folder, timing_s, replayed)
+    )
