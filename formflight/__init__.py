@@ -4,7 +4,7 @@ The public API is what this module exports. Every submodule is internal and may 
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
@@ -18,6 +18,14 @@ _HOMES = {
     "jobs.scenario_files": ["check", "init", "list_scenarios"],
     "jobs.run": ["run"],
     "jobs.replay": ["replay"],
+    "jobs.propagate": ["Propagation", "propagate"],
+    "jobs.export": ["Export", "export"],
+    "jobs.compare": ["Comparison", "compare"],
+    "jobs.doctor": ["Installation", "doctor"],
+    "jobs.trade": ["trade"],
+    "analysis.altitude_trade": ["AltitudeTrade"],
+    "jobs.sync": ["sync"],
+    "analysis.sync.budget": ["PhaseBudget"],
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from numba.extending import register_jitable
+import numba
 
 from formflight.simulator import stages
 from formflight.simulator.records import Leg, Tile
@@ -13,7 +13,6 @@ from formflight.support.compiled import lane_kernel
 Stage = Callable[[Leg, int, Tile], Any]
 
 
-@register_jitable(inline="always")  # type: ignore[untyped-decorator]
 def closed_loop(
     leg: Leg, tile: Tile, trace: Records, estimate: Stage, command: Stage, advance: Stage
 ) -> None:
@@ -29,7 +28,10 @@ def closed_loop(
         advance(leg, k, tile)
 
 
+_inlined_loop = numba.njit(inline="always")(closed_loop)
+
+
 @lane_kernel
 def compiled_loop(leg: Leg, tile: Tile, trace: Records) -> None:
     """The loop with our own filter and controller, on the fast engine."""
-    closed_loop(leg, tile, trace, stages.kalman_update, stages.dlqr_command, stages.encke_advance)
+    _inlined_loop(leg, tile, trace, stages.kalman_update, stages.dlqr_command, stages.encke_advance)

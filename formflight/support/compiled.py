@@ -1,12 +1,15 @@
 """The decorators that compile our kernels with numba."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import intrinsic
+from numba.core.caching import UserProvidedCacheLocator
+from numba.core.compiler import Compiler
+from numba.extending import intrinsic, register_jitable
 
 from formflight.support.files import cache_folder, digest
 
@@ -17,13 +20,38 @@ code, and gives the same bits, however a campaign is split."""
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-adds, but no reordering of sums, and NaN keeps its meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+}
+
+
+class _Unvectorised(Compiler):  # type: ignore[misc]
+    """Leaves the loops of a piece for its caller to vectorise. Done in the piece, that is for
+    arrays of unknown shape and overlap, which takes longer and gives slower code."""
+
+    def compile_extra(self, function: Any) -> Any:
+        with _configured(OPT=type(numba.config.OPT)(1), LOOP_VECTORIZE=0):
+            return super().compile_extra(function)
+
+
+@contextmanager
+def _configured(**values: Any) -> Iterator[None]:
+    previous = {name: getattr(numba.config, name) for name in values}
+    vars(numba.config).update(values)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(previous)
 
 
 def inlined(function: Function) -> Function:
-    """A piece of a kernel. Once inlined, the compiler sees every shape and can use the lanes."""
-    options = {"forceinline": True, "_nrt": False, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+    """A piece of a kernel. Once it is inlined, the compiler sees every shape and can put runs in
+    the vector lanes. Called from Python, it is plain Python."""
+    options = {"forceinline": True, "_nrt": False, "pipeline_class": _Unvectorised}
+    return cast(Function, register_jitable(**_OPTIONS, **options)(function))
 
 
 def lane_kernel(function: Function) -> Function:
@@ -36,14 +64,21 @@ def kernel(function: Function) -> Function:
     return _cached(function)
 
 
+class KernelLocator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """The folder's name already stands for the source, wherever that is installed and whenever."""
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, source: str) -> str:
+        return Path(source).parent.name
+
+
 def _cached(function: Function, **options: bool) -> Function:
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "compiled" / _kernel_version())
-    try:
-        compile_ = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS, **options)
-        return cast(Function, compile_(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    folder = cache_folder() / "compiled" / _kernel_version()
+    with _configured(CACHE_DIR=str(folder), CACHE_LOCATOR_CLASSES=f"{__name__}.KernelLocator"):
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
 
 
 @cache
@@ -52,7 +87,10 @@ def _kernel_version() -> str:
     package = Path(__file__).parents[1]
     sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
     compiled = [source for source in sources if b"formflight.support.compiled" in source]
-    return digest([*compiled, (package / "orbits" / "constants.py").read_bytes()])
+    also = [
+        (package / name).read_bytes() for name in ("orbits/constants.py", "support/compiled.py")
+    ]
+    return digest([*compiled, *also, numba.__version__.encode()])
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -31,7 +31,7 @@ def lighting(position: Floats, sun: Floats) -> tuple[Floats, Floats]:
     reach = np.maximum(np.abs(np.gradient(height)) * share_of_gap, 1e-4)
 
     def mean_slope(function: Callable[[Floats], Floats]) -> Floats:
-        return (function(height + reach) - function(height - reach)) / (2 * reach)
+        return np.asarray((function(height + reach) - function(height - reach)) / (2 * reach))
 
     return mean_slope(_visible_integral), mean_slope(_visible)[:, None] * height_gradient
 
