@@ -115,8 +115,8 @@ def unused_data_notes() -> list[str]:
 
 
 def find_data(name: str) -> Path:
-    """The data file of that name in the first folder that has one."""
-    return next(path for folder in data_folders() for path in sorted(folder.rglob(name)))
+    """The data file of that name among our own."""
+    return next(path for folder in _own_folders() for path in sorted(folder.rglob(name)))
 
 
 def read_data(path: Path) -> bytes:

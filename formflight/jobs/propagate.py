@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,13 +27,7 @@ from formflight.support.tables import write_csv
 
 STATE_COLUMNS = ["x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s"]
 SHORTEST_STEP_S = 1e-3
-# These leave the first guidance as it is, and spare a long track and the loop's plug-ins.
-_NO_CLOSED_LOOP = {
-    "simulation.duration_orbits": 1,
-    "faults": [],
-    "navigation": {},
-    "control.plugin": None,
-}
+_NO_CLOSED_LOOP: dict[str, Any] = {"faults": [], "navigation": {}, "control.plugin": None}
 
 
 @dataclass(frozen=True)
@@ -120,7 +115,11 @@ def _initial_states(
     if unplaced := [name for name in scenario.deputy_names if name not in states]:
         # Only these need guidance, so a far deputy with its own orbit stays out of the design.
         guided = [deputy for deputy in scenario.deputies if deputy.name in unplaced]
-        changes = {"deputies": [deputy.model_dump(exclude_none=True) for deputy in guided]}
+        orbits = scenario.simulation.duration_s(start.period_s) / start.period_s
+        changes: dict[str, Any] = {
+            "deputies": [deputy.model_dump(exclude_none=True) for deputy in guided],
+            "simulation.duration_orbits": min(max(orbits, 0.01), 1.0),  # spares a long track
+        }
         plain = load_scenario(scenario, changes | _NO_CLOSED_LOOP)
         mission = Mission.prepare(plain, progress, gather_plugins(plain, allow_code))
         states = mission.initial_states() | states
@@ -136,12 +135,12 @@ def _relative(times: Floats, motions: dict[str, Floats], chief_name: str) -> pd.
         for name, motion in motions.items()
         if name != chief_name
     }
-    return stacked_states(times, "deputy", states).sort_values(
-        "time_s", kind="stable", ignore_index=True
-    )
+    by_deputy = stacked_states(times, "deputy", states)
+    return by_deputy.sort_values("time_s", kind="stable", ignore_index=True)
 
 
 def stacked_states(times: Floats, label: str, states: dict[str, Floats]) -> pd.DataFrame:
+    """A row for each name and time, with the name in the column ``label``."""
     frame = pd.DataFrame(np.concatenate(list(states.values())), columns=STATE_COLUMNS)
     frame.insert(0, label, np.repeat(np.array(list(states), dtype=object), len(times)))
     frame.insert(0, "time_s", np.tile(times, len(states)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
+from numpy.polynomial.polynomial import polyfit
 
 from formflight.errors import InputError
 from formflight.orbits.constants import EARTH_GM
@@ -177,7 +177,7 @@ class _Positions(Samples):
         window, date = self._all_points[index : index + 2 * _HALF_WINDOW + 1], self.date(index)
         times = np.array([point.getDate().durationFrom(date) for point in window])
         positions = np.array([from_vector(point.getPosition()) for point in window])
-        velocity = BarycentricInterpolator(times, positions).derivative(0.0)
+        velocity = polyfit(times / times[-1], positions, len(times) - 1)[1] / times[-1]
         return state_to_inertial(np.append(positions[_HALF_WINDOW], velocity), self.frame, date)
 
 

@@ -160,7 +160,7 @@ class Orbits:
                 f"{self.key(name)}: the orbit holds at {date_to_text(since)} UTC, "
                 f"{span_s / DAY_S:.0f} days from the simulation's epoch, {date_to_text(date)}, and "
                 f"can be carried over at most {FARTHEST_EPOCH_S / DAY_S:.0f} days. Set "
-                "simulation.epoch near it, or give a nearer orbit."
+                "simulation.epoch near it, or leave that out to start at the chief's own epoch."
             )
 
     def _read(self, name: str, orbit: Orbit) -> list[GivenOrbit]:
