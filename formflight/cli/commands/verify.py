@@ -1,0 +1,108 @@
+"""``formflight verify``."""
+
+from typing import Annotated, Any
+
+import typer
+
+from formflight.cli import app as shared
+from formflight.cli.app import app
+from formflight.cli.campaigns import ResumeOption, campaign_folder, resumable, show_summary
+from formflight.cli.terminal import progress_display, say, show_table, warn
+
+_OUTCOMES = {"pass": "PASS", "fail": "FAIL", "unproven": "NOT PROVEN"}
+
+
+@app.command()
+def verify(
+    scenario: shared.ScenarioArgument,
+    runs: Annotated[
+        int | None, typer.Option(help="How many runs. By default the fewest that can pass.")
+    ] = None,
+    seed: shared.SeedOption = None,
+    engine: shared.EngineOption = None,
+    replays: Annotated[
+        int, typer.Option(help="How many of the worst runs to fly again in Orekit; 0 for none.")
+    ] = 2,
+    replay_orbits: Annotated[
+        float | None,
+        typer.Option(help="The longest replay. By default 40 orbits shared among the deputies."),
+    ] = None,
+    workers: shared.WorkersOption = None,
+    scheduler: shared.SchedulerOption = None,
+    resume: ResumeOption = False,
+    assignments: shared.SetOption = None,
+    out: shared.OutOption = None,
+    overwrite: shared.OverwriteOption = False,
+    report: shared.ReportOption = True,
+    allow_code: shared.AllowCodeOption = False,
+) -> None:
+    """Judge a campaign against [requirements]. The exit status is 0 only if it passes."""
+    from formflight.scenarios.reading import load_scenario
+
+    loaded = load_scenario(scenario, shared.overrides(assignments))
+    folder = campaign_folder(out, loaded.name, resume)
+    with resumable(folder), progress_display() as progress:
+        from formflight.jobs.verify import verify
+
+        verdict = verify(
+            loaded,
+            runs=runs,
+            seed=seed,
+            engine=engine,
+            replays=replays,
+            replay_orbits=replay_orbits,
+            workers=workers,
+            scheduler=scheduler,
+            out=folder,
+            resume=resume,
+            overwrite=overwrite,
+            report=report,
+            allow_code=allow_code,
+            progress=progress,
+        )
+    show_summary(verdict.results.summary)
+    _show_requirements(verdict.document)
+    _show_replays(verdict.document)
+    warn(verdict.document["warnings"])
+    say("\n".join(["", _OUTCOMES[verdict.document["outcome"]], *verdict.reasons]))
+    say(f"Results: {folder}")
+    raise typer.Exit(0 if verdict else 1)
+
+
+def _cell(value: float | None, form: str = ".4g") -> str:
+    return "–" if value is None else format(value, form)
+
+
+def _show_requirements(verdict: dict[str, Any]) -> None:
+    from formflight.analysis.verdict import percent
+
+    rows = [
+        [
+            row["name"],
+            _cell(row["limit"]),
+            *(_cell(row[key]) + "+" * row["at_least"] for key in ("worst", "margin")),
+            _cell(row["worst_run"], "d"),
+            *("–" if row[key] is None else percent(row[key]) for key in ("share", "lower_bound")),
+            _OUTCOMES[row["outcome"]],
+        ]
+        for row in verdict["requirements"]
+    ]
+    header = ["Requirement", "Limit", "Worst", "Margin", "In run", "Comply", "Proven", ""]
+    scaled = f" (Δv scaled from {verdict['span']})" if verdict["scaled_to_a_year"] else ""
+    show_table(f"Requirements{scaled}", header, rows)
+
+
+def _show_replays(verdict: dict[str, Any]) -> None:
+    rows = [
+        [
+            str(replay["run"]),
+            _cell(replay["position_difference_m"] * 1e3, ".3f"),
+            _cell(replay["delta_v_difference_percent"], "+.3f"),
+        ]
+        for replay in verdict["replays"]
+    ]
+    if rows:
+        title = "The worst runs in Orekit: largest difference from the fast engine"
+        show_table(title, ["Run", "Position (mm)", "Δv (%)"], rows)
+    if verdict["replay_note"]:
+        say(f"\n{verdict['replay_note']}")
