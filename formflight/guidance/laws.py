@@ -13,4 +13,4 @@ def law_for(goal: Goal, name: str, setting: Setting) -> Law:
         return HcwLaw(goal.hcw_elements(setting.lap, rules.regions.contains(setting.lap.u)))
     if guidance.refresh_orbits == 0:
         return SplineLaw(design_natural(goal, setting.propagators[name], rules))
-    return RenewedLaw(goal, guidance.refresh_orbits)
+    return RenewedLaw(goal, guidance.refresh_orbits, guidance.renewal_damping)

@@ -39,10 +39,13 @@ def design_natural(
     start: int = 0,
     orbits: int = 1,
     guess: Floats | None = None,
+    damping: float = 0.0,
 ) -> NaturalFlight:
     """Correct the initial state until the flight meets the goal and ends where it began in δl.
 
     This is the iteration of thesis 6.13–6.23, with the closing of the drift as a sixth equation.
+    With ``damping``, each metre by which a relative element leaves the ``guess`` counts as that
+    many metres of error.
     """
     stop = min(start + rules.steps_covering(orbits + 0.5), propagator.steps)
     arc = propagator.arc(start, stop)
@@ -59,17 +62,24 @@ def design_natural(
     drift = CONSTRAINT_WEIGHT * np.outer(signs, relative_longitude_row(arc.mean_motion))
     drift_row = np.einsum("ki,kij->j", drift, sensitivity[ends])
 
+    from_elements = roe_to_hcw_matrix(arc.u[0], arc.mean_motion)
+    first_guess = from_elements @ goal.hcw_elements(laps, inside) if guess is None else guess
+    damping_rows = damping * np.linalg.inv(from_elements)[1:]
     in_metres = np.repeat([1, arc.mean_motion], 3)
-    solve = np.linalg.pinv(np.vstack([equations.jacobian, drift_row]) * in_metres, rcond=1e-12)
-    if guess is None:
-        guess = roe_to_hcw_matrix(arc.u[0], arc.mean_motion) @ goal.hcw_elements(laps, inside)
+    jacobian = np.vstack([equations.jacobian, drift_row, damping_rows])
+    solve = np.linalg.pinv(jacobian * in_metres, rcond=1e-12)
+    guess = first_guess
     no_burns = np.zeros((stop - start, 3))
     for _ in range(_MOST_ITERATIONS):
         states = coast(propagator, start, guess, no_burns)
         if not np.abs(states).max() < 2e6:
             break
-        misfit = np.append(equations.misfit(states[:count]), (drift * states[ends]).sum())
-        correction = solve @ misfit
+        misfits = [
+            equations.misfit(states[:count]),
+            [(drift * states[ends]).sum()],
+            damping_rows @ (guess - first_guess),
+        ]
+        correction = solve @ np.concatenate(misfits)
         if np.abs(correction).max() < _TOLERANCE_M:
             return NaturalFlight(start, arc, states)
         guess = guess - correction * in_metres

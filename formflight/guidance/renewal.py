@@ -26,6 +26,7 @@ class RenewedLaw:
 
     goal: Goal
     refresh_orbits: int
+    damping: float = 0.0
 
     def references(self, propagator: Propagator, rules: Rules) -> Iterator[Reference]:
         orbits = self._orbits_from(0, propagator, rules)
@@ -35,7 +36,7 @@ class RenewedLaw:
             start = flight.start + steps
             orbits = self._orbits_from(start, propagator, rules)
             following = design_natural(
-                self.goal, propagator, rules, start, orbits, flight.states[steps]
+                self.goal, propagator, rules, start, orbits, flight.states[steps], self.damping
             )
             first = _first_step_of_transfer(flight, rules, steps)
             transfer = plan_transfer(
