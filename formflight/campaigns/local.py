@@ -1,12 +1,21 @@
 """Flies a campaign's missing batches on the local cores."""
 
 import os
+import threading
 from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from functools import partial
 
 from formflight.campaigns.fleet import split_runs
 from formflight.campaigns.flight import Flight
+from formflight.campaigns.schedule import even_batches, take_out
 from formflight.campaigns.store import Store
 from formflight.errors import InputError
+
+Report = Callable[[float], None]
+"""Is told how many of the runs that were missing are done."""
+
+_REPORT_INTERVAL_S = 0.2
 
 
 def usable_cores(workers: int | None) -> int:
@@ -18,15 +27,58 @@ def usable_cores(workers: int | None) -> int:
 
 
 def fly_locally(
-    flight: Flight, gaps: list[range], store: Store, workers: int, report: Callable[[float], None]
+    flight: Flight, gaps: list[range], store: Store, workers: int, report: Report
 ) -> None:
-    """``report`` is told how many of these runs are done."""
+    """Batches that have a checkpoint go first, whatever number of workers began them.
+
+    If there is a full batch for each core, each flies its own, so that none waits while another's
+    is set up, reduced and saved. Otherwise the cores share each batch, and its planning.
+    """
+    shared, gaps = take_out(gaps, store.checkpointed())
+    holds_the_gil = flight.mission.plugins.in_loop and flight.engine.name == "fast"
+    if workers == 1 or holds_the_gil or sum(map(len, gaps)) < workers * flight.batch_size(1):
+        shared += [runs for gap in gaps for runs in split_runs(gap, flight.batch_size(workers))]
+        gaps = []
     done = 0
-    for gap in gaps:
-        for runs in split_runs(gap, flight.batch_size(workers)):
+    for runs in shared:
 
-            def report_share(share: float, done: int = done, count: int = len(runs)) -> None:
-                report(done + share * count)
+        def report_share(share: float, done: int = done, count: int = len(runs)) -> None:
+            report(done + share * count)
 
-            store.save(flight.fly(runs, workers, store.checkpoint_path(runs), report_share))
-            done += len(runs)
+        store.save(flight.fly(runs, workers, store.checkpoint_path(runs), report_share))
+        done += len(runs)
+    if gaps:
+        batches = even_batches(flight, gaps, workers)
+        _fly_side_by_side(flight, batches, store, workers, lambda flown: report(done + flown))
+
+
+def _fly_side_by_side(
+    flight: Flight, batches: list[range], store: Store, workers: int, report: Report
+) -> None:
+    waiting, taking, stop = iter(batches), threading.Lock(), threading.Event()
+    flown = [0.0] * workers
+
+    def note(worker: int, before: float, count: int, share: float) -> None:
+        if stop.is_set():
+            raise CancelledError
+        flown[worker] = before + share * count
+
+    def take() -> range | None:
+        with taking:
+            return None if stop.is_set() else next(waiting, None)
+
+    def work(worker: int) -> None:
+        while runs := take():
+            noting = partial(note, worker, flown[worker], len(runs))
+            store.save(flight.fly(runs, 1, store.checkpoint_path(runs), noting))
+
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            busy = {pool.submit(work, worker) for worker in range(workers)}
+            while busy:
+                finished, busy = wait(busy, _REPORT_INTERVAL_S, FIRST_EXCEPTION)
+                for task in finished:
+                    task.result()
+                report(sum(flown))
+        finally:
+            stop.set()

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,13 +16,17 @@ from formflight.scenarios.reading import load_scenario
 RESULTS_FORMAT = 1
 _REQUIRED = ("summary.json", "scenario.toml", "runs.parquet", "history.parquet", "envelope.parquet")
 RESULT_FILES = (*_REQUIRED, "report.html", "verdict.json")
+_SUMMARY_KINDS = {"name": str, "engine": str, "runs": int, "deputies": dict, "warnings": list}
 
 
-def read_document(path: Path) -> dict[str, Any]:
-    """One of our JSON files, if this version knows its format."""
+def read_document(path: Path, kinds: Mapping[str, type] | None = None) -> dict[str, Any]:
+    """One of our JSON files, if this version knows its format. It must have the keys ``kinds``."""
     try:
         document: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
         version = int(document["format"])
+        for key, kind in (kinds or {}).items():
+            if version <= RESULTS_FORMAT and not isinstance(document[key], kind):
+                raise TypeError(key)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is damaged, or is not formflight's. Restore it, or run the campaign again."
@@ -47,7 +52,7 @@ class Results:
             raise InputError(f"there is no folder {folder}. Give one that `formflight run` wrote.")
         absent = [name for name in _REQUIRED if not (self.folder / name).is_file()]
         if "summary.json" not in absent:
-            self.summary = read_document(self.folder / "summary.json")
+            self.summary = read_document(self.folder / "summary.json", _SUMMARY_KINDS)
         if absent and not (self.folder / "campaign.json").exists():
             raise InputError(
                 f"{folder} has no {absent[0]}, so it is incomplete or not a results folder. Give "

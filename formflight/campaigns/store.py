@@ -1,7 +1,7 @@
 """A results folder while a campaign fills it: locked, written atomically, and resumable."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,8 @@ _FREE_KEYS: Any = {
     "requirements": True,
     "safety": True,
     "budget": True,
+    "trade": True,
+    "sync": True,
 }
 
 
@@ -52,11 +54,16 @@ class Store:
         self.folder, self._resume, self._overwrite = folder, resume, overwrite
         self._batches = folder / "batches"
 
-    def earlier_campaign(self) -> dict[str, Any] | None:
+    def earlier_campaign(self, scenario: Scenario) -> dict[str, Any] | None:
         """The manifest of the campaign to resume, if any. Refuses to write over anything else."""
         if (self.folder / MANIFEST).exists() and not self._overwrite:
             if self._resume:
-                return read_document(self.folder / MANIFEST)
+                manifest = self._manifest()
+                # The scenario's own keys can be compared now, before the chief is flown.
+                self._require_same(
+                    manifest["identity"], manifest["identity"] | identity_of(scenario, {})
+                )
+                return manifest
             with self.locked():  # a campaign that is still running is the better thing to say
                 raise InputError(
                     f"{self.folder} already holds a campaign. Go on with it with --resume, "
@@ -91,22 +98,41 @@ class Store:
         """Start the campaign, or check that it is the one in the folder. Call it while locked."""
         manifest = self.folder / MANIFEST
         if self._resume and manifest.exists():
-            self._require_same(read_document(manifest)["identity"], identity, runs)
+            self._require_same(self._manifest()["identity"], identity)
+            self._require_room(runs)
         else:
             claim_folder(self.folder, [MANIFEST, *RESULT_FILES], self._overwrite)
-            for name in RESULT_FILES:
-                (self.folder / name).unlink(missing_ok=True)
-            for path in self._batches.glob("*.npz"):
-                path.unlink()
-        for leftover in self.folder.rglob(f".*{PARTIAL_SUFFIX}"):
-            leftover.unlink()
+            self._remove(
+                [*(self.folder / name for name in RESULT_FILES), *self._batches.glob("*.npz")]
+            )
+        for place in ("", "batches/", "inputs/*/"):
+            self._remove(self.folder.glob(f"{place}.*{PARTIAL_SUFFIX}"))
         write_json(manifest, {"format": RESULTS_FORMAT, "runs": len(runs), "identity": identity})
         if not (self.folder / "scenario.toml").exists():
             save_scenario(scenario, self.folder)
 
-    def _require_same(self, saved: dict[str, Any], identity: dict[str, Any], runs: range) -> None:
+    def clear_for_results(self, scenario: Scenario) -> None:
+        """summary.json goes first and comes back last, so it never describes other tables."""
+        self._remove(self.folder / name for name in RESULT_FILES if name != "scenario.toml")
+        self._remove(self._batches.glob("checkpoint-*.npz"))
+        save_scenario(scenario, self.folder)
+
+    def _remove(self, paths: Iterable[Path]) -> None:
+        for path in list(paths):
+            try:
+                path.unlink(missing_ok=True)
+            except OSError as error:
+                raise RunError(
+                    f"cannot replace {path}: {error.strerror}. Close any program that has it "
+                    "open, or choose another folder with --out."
+                ) from error
+
+    def _manifest(self) -> dict[str, Any]:
+        return read_document(self.folder / MANIFEST, {"runs": int, "identity": dict})
+
+    def _require_same(self, saved: dict[str, Any], identity: dict[str, Any]) -> None:
         differences = [
-            f"{key} was {saved.get(key)!r} and is {identity.get(key)!r}"
+            f"{key} was {saved.get(key, 'not set')} and is {identity.get(key, 'not set')}"
             for key in saved | identity
             if saved.get(key) != identity.get(key)
         ]
@@ -116,6 +142,8 @@ class Store:
                 f"{'; '.join(differences[:3])}. Give the same scenario, seed and engine, or start "
                 "afresh in another folder."
             )
+
+    def _require_room(self, runs: range) -> None:
         last = max((stored.stop for stored in self._stored_ranges()), default=0)
         if last > runs.stop:
             raise InputError(
@@ -128,7 +156,7 @@ class Store:
         gaps, done = [], runs.start
         for stored in self._stored_ranges():
             if stored.start < done or load_arrays(self._path(stored)) is None:
-                self._path(stored).unlink()
+                self._remove([self._path(stored)])
                 continue
             gaps.append(range(done, stored.start))
             done = stored.stop
@@ -151,6 +179,10 @@ class Store:
     def _path(self, runs: range, kind: str = "runs") -> Path:
         return self._batches / f"{kind}-{runs.start:08d}-{runs.stop:08d}.npz"
 
-    def _stored_ranges(self) -> list[range]:
-        paths = sorted(self._batches.glob(f"runs-{'[0-9]' * 8}-{'[0-9]' * 8}.npz"))
+    def checkpointed(self) -> list[range]:
+        """The batches that were saved in mid-flight."""
+        return self._stored_ranges("checkpoint")
+
+    def _stored_ranges(self, kind: str = "runs") -> list[range]:
+        paths = sorted(self._batches.glob(f"{kind}-{'[0-9]' * 8}-{'[0-9]' * 8}.npz"))
         return [range(*map(int, path.stem.split("-")[1:])) for path in paths]

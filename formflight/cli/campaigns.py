@@ -38,7 +38,7 @@ def resumable(folder: Path) -> Iterator[None]:
         raise typer.Exit(_INTERRUPTED) from None
 
 
-def _cell(value: float | None, scale: float = 1.0, digits: int = 2) -> str:
+def cell(value: float | None, scale: float = 1.0, digits: int = 2) -> str:
     return "–" if value is None else f"{value * scale:.{digits}f}"
 
 
@@ -54,13 +54,13 @@ def show_summary(summary: dict[str, Any]) -> None:
     _show_delta_v(summary["deputies"], f"Δv in m/s a year{scaled}")
     make_up = summary["chief"]["drag_make_up_m_s_per_year"]
     if make_up is not None:
-        rows = [[name, _cell(make_up)] for name in (summary["chief"]["name"], *summary["deputies"])]
+        rows = [[name, cell(make_up)] for name in (summary["chief"]["name"], *summary["deputies"])]
         show_table(f"Drag make-up besides, in m/s a year{scaled}", ["Craft", "Δv"], rows)
     errors = [
         [
             name,
             axis.replace("_", "-"),
-            *(_cell(error[key], 100) for key in ("mean", "std", "max_abs")),
+            *(cell(error[key], 100) for key in ("mean", "std", "max_abs")),
         ]
         for name, deputy in summary["deputies"].items()
         for axis, error in deputy["error_m"].items()
@@ -83,7 +83,7 @@ def _show_delta_v(deputies: dict[str, Any], title: str) -> None:
         by_axis = deputy["delta_v_by_axis_m_s_per_year"].values()
         values = [*total, *by_axis, deputy["delta_v_norm_m_s_per_year"]["mean"]]
         digits = 3 if (total[0] or 0) < 1 else 2
-        mean, *others = (_cell(value, digits=digits) for value in values)
+        mean, *others = (cell(value, digits=digits) for value in values)
         rows.append([name, mean, _half_width(deputy["delta_v_m_s_per_year"]), *others])
     header = [
         "Deputy",
@@ -105,9 +105,9 @@ def _half_width(delta_v: dict[str, Any]) -> str:
     """Of the mean's confidence interval, to two figures."""
     low, high = delta_v["ci95"]["mean"]
     if low is None or high == low:
-        return _cell(None if low is None else 0.0)
+        return cell(None if low is None else 0.0)
     half = (high - low) / 2
-    return _cell(half, digits=min(max(1 - math.floor(math.log10(half)), 0), 5))
+    return cell(half, digits=min(max(1 - math.floor(math.log10(half)), 0), 5))
 
 
 def require_whole_flight(summary: dict[str, Any], source: str) -> None:

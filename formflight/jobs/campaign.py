@@ -4,6 +4,7 @@ import shutil
 import tempfile
 import time
 import weakref
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,22 +13,23 @@ from threadpoolctl import threadpool_limits
 from formflight import __version__
 from formflight.analysis.summary import summarise
 from formflight.campaigns.checks import check_before_flight
+from formflight.campaigns.cluster import connect
 from formflight.campaigns.flight import Flight
 from formflight.campaigns.gathering import gather
 from formflight.campaigns.local import fly_locally, usable_cores
-from formflight.campaigns.results import RESULT_FILES, Results
+from formflight.campaigns.results import Results
 from formflight.campaigns.store import Store, identity_of
 from formflight.data.sources import data_fingerprint
 from formflight.errors import naming
 from formflight.scenarios.model import Scenario
 from formflight.scenarios.reading import load_scenario
-from formflight.scenarios.writing import save_scenario
 from formflight.simulator.mission import Mission
 from formflight.simulator.plugins.loading import Plugins, gather_plugins
 from formflight.support.files import write_json
 from formflight.support.folders import Folder
 from formflight.support.progress import Progress, silent
 
+FLYING = "Flying the runs"
 DEFAULT_RUNS = {"fast": 100, "orekit": 1}
 
 
@@ -63,11 +65,13 @@ def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int 
     started, progress = time.perf_counter(), options.progress
     workers = usable_cores(options.workers)
     store = Store(folder, options.resume, options.overwrite)
-    earlier = store.earlier_campaign()
+    earlier = store.earlier_campaign(scenario)
     # Our matrices are small, and the cores are for the runs.
-    with naming(scenario.source), threadpool_limits(1, "blas"):
+    with naming(scenario.source), threadpool_limits(1, "blas"), ExitStack() as stack:
         plugins = gather_plugins(scenario, options.allow_code, options.plugins)
         check_before_flight(scenario)
+        address = options.scheduler
+        cluster = None if address is None else stack.enter_context(connect(address, progress))
         mission = Mission.prepare(scenario, progress, plugins)
         progress("Planning, and compiling on first use", 0, 1)
         flight = Flight(mission, only_run or 0, every_step=only_run is not None)
@@ -83,30 +87,24 @@ def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int 
             "data": data_fingerprint(),
             "version": __version__,
         }
-        with store.locked():
-            store.begin(resolved, identity_of(scenario, facts), runs)
-            gaps = store.missing(runs)
-            done = len(runs) - sum(map(len, gaps))
+        stack.enter_context(store.locked())
+        store.begin(resolved, identity_of(scenario, facts), runs)
+        gaps = store.missing(runs)
+        done = len(runs) - sum(map(len, gaps))
+
+        def report(flown: float) -> None:
+            progress(FLYING, done + flown, len(runs))
+
+        if cluster and gaps:
+            with cluster.carrying(flight, store):
+                flying = time.perf_counter()
+                cluster.fly(flight, gaps, store, report)
+        else:
             flying = time.perf_counter()
-
-            def report(flown: float) -> None:
-                progress("Flying the runs", done + flown, len(runs))
-
             fly_locally(flight, gaps, store, workers, report)
-            timing_s = {"setup": flying - started, "runs": time.perf_counter() - flying}
-            _finish(store, flight, resolved, timing_s, only_run is not None)
+        timing_s = {"setup": flying - started, "runs": time.perf_counter() - flying}
+        store.clear_for_results(resolved)
+        totals = gather(store.batches(), mission, folder)
+        summary = summarise(flight, totals, folder, timing_s, replayed=only_run is not None)
+        write_json(folder / "summary.json", summary | {"resumed_runs": done})
     return Results(folder)
-
-
-def _finish(
-    store: Store, flight: Flight, scenario: Scenario, timing_s: dict[str, float], replayed: bool
-) -> None:
-    """summary.json goes first and comes back last, so it never describes other tables."""
-    for name in RESULT_FILES:
-        if name != "scenario.toml":
-            (store.folder / name).unlink(missing_ok=True)
-    save_scenario(scenario, store.folder)
-    totals = gather(store.batches(), flight.mission, store.folder)
-    write_json(
-        store.folder / "summary.json", summarise(flight, totals, store.folder, timing_s, replayed)
-    )

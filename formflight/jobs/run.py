@@ -62,9 +62,15 @@ def load_campaign_scenario(
     seed: int | None,
     engine: str | None,
 ) -> Scenario:
+    return load_scenario(scenario, with_simulation_keys(overrides, runs, seed, engine))
+
+
+def with_simulation_keys(
+    overrides: Overrides, runs: int | None, seed: int | None, engine: str | None
+) -> dict[str, object]:
     given = {"simulation.runs": runs, "simulation.seed": seed, "simulation.engine": engine}
     changes = {key: value for key, value in given.items() if value is not None}
-    return load_scenario(scenario, {**(overrides or {}), **changes})
+    return {**(overrides or {}), **changes}
 
 
 def write_report(results: Results) -> None:

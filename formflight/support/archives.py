@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,11 @@ def load_arrays(path: Path) -> dict[str, Any] | None:
         with zipfile.ZipFile(path) as archive:
             # Each member is read whole, since its checksum is tested only at its end.
             members = {name: archive.read(name) for name in archive.namelist()}
+        if not members:
+            return None
         return {
             name.removesuffix(".npy"): np.load(io.BytesIO(content))
             for name, content in members.items()
         }
-    except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile):
+    except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
         return None
