@@ -11,6 +11,7 @@ from formflight import __version__
 from formflight.analysis.covariance import predict
 from formflight.analysis.drivers import rank_drivers
 from formflight.analysis.intervals import few_runs_warnings
+from formflight.analysis.safety import safety_summary
 from formflight.analysis.statistics import (
     Document,
     RunColumns,
@@ -79,6 +80,7 @@ def summarise(
         "covariance_note": prediction.note,
         "drivers": drivers,
         "pairs": pair_statistics(mission, totals),
+        "safety": safety_summary(flight),
         "plugins": mission.plugins.class_names(),
         "versions": {"formflight": __version__, "python": platform.python_version()}
         | {library: version(library) for library in _LIBRARIES},
