@@ -70,7 +70,8 @@ def overview(summary: Document) -> Document:
     name = max(deputies, key=lambda each: deputies[each]["delta_v_m_s_per_year"]["mean"] or 0)
     errors = [error for deputy in deputies.values() for error in deputy["error_m"].values()]
     measured = [error for error in errors if error["std"] is not None]
-    return deputies[name]["delta_v_m_s_per_year"] | {
+    delta_v: Document = deputies[name]["delta_v_m_s_per_year"]
+    return delta_v | {
         "deputy": name,
         "error_rms_m": max((math.hypot(e["mean"], e["std"]) for e in measured), default=None),
         "error_max_m": max((error["max_abs"] for error in measured), default=None),

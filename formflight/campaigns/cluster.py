@@ -60,7 +60,7 @@ def connect(address: str, progress: Progress) -> Iterator["Cluster"]:
 
 def pack(flight: Flight) -> bytes:
     """The flight with its track in memory. Users' classes go by value."""
-    import cloudpickle
+    import cloudpickle  # type: ignore[import-untyped]
 
     travelling = copy.copy(flight)
     travelling.mission = replace(flight.mission, track=flight.mission.track.in_memory())

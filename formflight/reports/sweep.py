@@ -88,7 +88,8 @@ def _against(
     mean, rms = (np.array([row[name] for row in rows], float) for name in ("mean", "error_rms_m"))
     low, high = np.array([row["ci95"]["mean"] for row in rows], float).T
     for order, (label, at) in enumerate(lines.items()):
-        style = series_style(order) | {"marker": "o", "markersize": 4}
+        style: dict[str, Any] = series_style(order)
+        style |= {"marker": "o", "markersize": 4}
         style |= {} if numeric else {"linestyle": "none"}
         shown = label[:80] if len(lines) <= _MOST_LINES else ""
         cost.plot(places[at], mean[at], label=shown, **style)
@@ -104,7 +105,7 @@ def _against(
         if not numeric:
             short = [_shortened(label) for label in labels]
             crowded = sum(map(len, short)) > 36
-            slant = {"rotation": 25, "ha": "right"} if crowded else {}
+            slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if crowded else {}
             panel.set_xticks(range(len(labels)), short, **slant)
             panel.set_xlim(-0.5, len(labels) - 0.5)
         elif _spans_decades(places):

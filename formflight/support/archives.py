@@ -11,6 +11,8 @@ import numpy as np
 
 from formflight.support.files import atomic
 
+_MEMBER_COUNT = slice(-12, -10)  # in the record that ends a ZIP file
+
 
 def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
     with atomic(path) as scratch, scratch.open("wb") as file:
@@ -20,10 +22,12 @@ def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
 def load_arrays(path: Path) -> dict[str, Any] | None:
     """The arrays, or None if the file is missing, cut off or fails its checksums."""
     try:
-        with zipfile.ZipFile(path) as archive:
+        whole = path.read_bytes()
+        with zipfile.ZipFile(io.BytesIO(whole)) as archive:
             # Each member is read whole, since its checksum is tested only at its end.
             members = {name: archive.read(name) for name in archive.namelist()}
-        if not members:
+        # No checksum covers the directory, and damage there can hide members: count them.
+        if not members or len(members) != int.from_bytes(whole[_MEMBER_COUNT], "little"):
             return None
         return {
             name.removesuffix(".npy"): np.load(io.BytesIO(content))

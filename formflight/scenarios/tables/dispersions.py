@@ -5,7 +5,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from formflight.scenarios.tables.base import Positive, Table, only_one
+from formflight.scenarios.tables.base import Table, only_one
+
+Spread = Annotated[float, Field(gt=0, le=1e6)]
+RelativeSpread = Annotated[float, Field(gt=0, le=10)]
+Bound = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 _SPREADS = {
     "normal": ("sigma", "relative_sigma"),
@@ -18,17 +22,18 @@ class Distribution(Table):
     """A spread about the nominal value, in the unit of the key that it is given for."""
 
     kind: Literal["normal", "uniform", "log-normal"] = "normal"
-    sigma: Positive | None = None
+    """Each is centred on the nominal value, and `low` and `high` truncate it."""
+    sigma: Spread | None = None
     """Of a normal distribution."""
-    relative_sigma: Positive | None = None
+    relative_sigma: RelativeSpread | None = None
     """σ as a share of the nominal value. For log-normal: σ of the logarithm, median nominal."""
-    half_width: Positive | None = None
+    half_width: Spread | None = None
     """Of a uniform distribution."""
-    relative_half_width: Positive | None = None
+    relative_half_width: RelativeSpread | None = None
     """The half width as a share of the nominal value."""
-    low: float | None = None
+    low: Bound | None = None
     """Truncates the values below. A uniform distribution may be given by low and high alone."""
-    high: float | None = None
+    high: Bound | None = None
     """Truncates the values above."""
 
     @model_validator(mode="after")
@@ -47,10 +52,15 @@ class Dispersions(Table):
     """Drawn once for each run and deputy; a vector's three components are drawn apart."""
 
     mass_kg: Distribution | None = None
+    """About the deputy's own `mass_kg`. The craft do not know the drawn value."""
     drag_area_m2: Distribution | None = None
+    """About the deputy's own `drag_area_m2`. The craft do not know the drawn value."""
     drag_coefficient: Distribution | None = None
+    """About the deputy's own `drag_coefficient`. The craft do not know the drawn value."""
     radiation_area_m2: Distribution | None = None
+    """About the deputy's own `radiation_area_m2`. The craft do not know the drawn value."""
     reflectivity: Distribution | None = None
+    """About the deputy's own `reflectivity`. The craft do not know the drawn value."""
     thruster_scale: Distribution | None = None
     """Delivered over commanded thrust, nominally 1."""
     mounting_bias_deg: Distribution | None = None
@@ -62,6 +72,7 @@ class Dispersions(Table):
     initial_position_m: Distribution | None = None
     """Offset from the guidance at the start, in the HCW frame."""
     initial_velocity_m_s: Distribution | None = None
+    """Offset from the guidance's velocity at the start, in the HCW frame."""
     initial_covariance: Annotated[list[list[float]], Field(min_length=6, max_length=6)] | None = (
         None
     )
@@ -75,6 +86,8 @@ class Dispersions(Table):
         if any(len(row) != 6 for row in rows):
             raise ValueError("give six rows of six numbers")
         matrix = np.array(rows)
+        if np.abs(matrix).max() > 1e12:
+            raise ValueError("a σ is above 1,000 km; the units are m and m/s")
         scale = np.sqrt(np.abs(np.diag(matrix))) + 1e-30
         correlation = matrix / np.outer(scale, scale)
         if not np.allclose(correlation, correlation.T, atol=1e-6):
