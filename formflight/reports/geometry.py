@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from formflight.reports import style
-from formflight.support.arrays import Floats
+from formflight.support.arrays import Flags, Floats
 
 GEOMETRY_CAPTION = (
     "Each deputy's position from the chief (+). Heavy arcs are inside the imaging regions; a dot "
@@ -31,12 +31,12 @@ def geometry_figure(
     ``imaging`` (n,) is true inside the regions. With ``joined`` false the samples are drawn as
     points, for a history that is thinned to a few samples an orbit.
     """
-    figure, panels = style.new_figure(2, 3, height_in=5.6)
+    figure, panels = style.new_figure(2, 3, height_in=5.6, margins=style.Margins(between_rows=0.9))
     inside = np.asarray(imaging, dtype=bool)
     for row, (frame, tracks) in enumerate({"HCW": hcw, "Zero-Doppler": zero_doppler}.items()):
         for panel, view in zip(panels[3 * row :], _VIEWS, strict=False):
             _draw_view(panel, tracks, view, inside, joined)
-        panels[3 * row].set_title(f"{frame} frame", loc="left", fontsize=10, fontweight="bold")
+        style.set_title(panels[3 * row], f"{frame} frame")
     style.add_legend(figure)
     return figure
 
@@ -45,7 +45,7 @@ def _draw_view(
     panel: Axes,
     tracks: Mapping[str, Floats],
     view: tuple[int, int],
-    inside: NDArray[np.bool_],
+    inside: Flags,
     joined: bool,
 ) -> None:
     for index, (name, track) in enumerate(tracks.items()):
@@ -54,7 +54,7 @@ def _draw_view(
         imaged = np.where(inside, up, np.nan)
         if joined:
             panel.plot(across, up, label=name, **look | {"linewidth": 0.8})
-            panel.plot(across, imaged, color=look["color"], linewidth=2.8, marker="", zorder=3)
+            panel.plot(across, imaged, color=look["color"], linewidth=2.8, zorder=3)
         else:
             panel.plot([], [], label=name, **look)
             panel.plot(across, up, ".", color=look["color"], markersize=1, alpha=0.25)

@@ -3,7 +3,7 @@
 import base64
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -68,8 +68,11 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
+    """``name`` is that of the figure's own file, when it is saved."""
+
     figure: Figure
     caption: str
+    name: str = ""
 
     @property
     def data_address(self) -> str:
@@ -115,6 +118,19 @@ class Page:
 
     def write(self, path: Path) -> None:
         write_text(path, self.html())
+
+    def plots(self) -> dict[str, Plot]:
+        """Every plot, by its name or else by its number."""
+        found = [plot for section in self.sections for plot in _plots(section.blocks)]
+        return {plot.name or f"figure-{at}": plot for at, plot in enumerate(found, start=1)}
+
+
+def _plots(blocks: Sequence[Block]) -> Iterator[Plot]:
+    for block in blocks:
+        if isinstance(block, Plot):
+            yield block
+        elif isinstance(block, SideBySide):
+            yield from _plots(block.blocks)
 
 
 def number(value: float | None, digits: int = 3) -> str:

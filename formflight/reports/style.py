@@ -1,9 +1,10 @@
 """How plots look. Nothing here uses pyplot or changes matplotlib's settings."""
 
 import io
+import math
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,8 +31,31 @@ FULL_WIDTH_IN = 9.0
 HALF_WIDTH_IN = 4.5  # of a figure that stands beside another
 FORMATS = ("svg", "pdf", "png")
 
-_DENSE_POINTS = 3000  # in one panel; more are drawn as pixels
+_DENSE_POINTS = 6500  # in one panel; more are drawn as pixels
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Margins(NamedTuple):
+    """The room around and between panels, in inches. The defaults hold numbers and a label."""
+
+    left: float = 0.9
+    right: float = 0.2
+    top: float = 0.3
+    bottom: float = 0.52
+    between_rows: float = 0.8
+    between_columns: float = 0.95
+
+    def grid(self, rows: int, columns: int, width_in: float, height_in: float) -> dict[str, float]:
+        wide = (width_in - self.left - self.right - (columns - 1) * self.between_columns) / columns
+        high = (height_in - self.top - self.bottom - (rows - 1) * self.between_rows) / rows
+        return {
+            "left": self.left / width_in,
+            "right": 1 - self.right / width_in,
+            "top": 1 - self.top / height_in,
+            "bottom": self.bottom / height_in,
+            "wspace": self.between_columns / wide,
+            "hspace": self.between_rows / high,
+        }
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -46,11 +70,17 @@ def new_figure(
     *,
     width_in: float = FULL_WIDTH_IN,
     height_in: float = 3.4,
+    margins: Margins | None = None,
     **sharing: Any,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure and its panels, row by row. ``sharing`` is ``sharex`` or ``sharey``."""
-    figure = Figure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
-    panels = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    """A figure and its panels, row by row. ``sharing`` is ``sharex`` or ``sharey``.
+
+    Without ``margins`` they are fitted to the labels, which more than doubles the time to draw.
+    """
+    layout: Any = "none" if margins else "constrained"
+    figure = Figure(figsize=(width_in, height_in), layout=layout, facecolor="white")
+    grid = margins.grid(rows, columns, width_in, height_in) if margins else None
+    panels = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=grid, **sharing).flat)
     for panel in panels:
         panel.set_prop_cycle(color=PALETTE)
         panel.set_facecolor("white")
@@ -74,14 +104,30 @@ def add_legend(figure: Figure) -> None:
     if entries:
         column_in = 0.7 + 0.075 * max(map(len, entries))
         columns = max(1, min(len(entries), int(figure.get_figwidth() / column_in)))
+        fitted = figure.get_layout_engine() is not None
+        if not fitted:
+            _extend_downwards(figure, 0.1 + 0.2 * math.ceil(len(entries) / columns))
         figure.legend(
             list(entries.values()),
             list(entries),
-            loc="outside lower center",
+            loc="outside lower center" if fitted else "lower center",
+            borderaxespad=0.1,
             ncols=columns,
             frameon=False,
             fontsize=9,
         )
+
+
+def set_title(panel: Axes, text: str) -> None:
+    panel.set_title(text, loc="left", y=1.0, fontsize=10, fontweight="bold", color=INK)
+
+
+def _extend_downwards(figure: Figure, extra_in: float) -> None:
+    kept = figure.get_figheight() / (figure.get_figheight() + extra_in)
+    for panel in figure.axes:
+        left, bottom, width, height = panel.get_position().bounds
+        panel.set_position((left, 1 - kept + bottom * kept, width, height * kept))
+    figure.set_figheight(figure.get_figheight() + extra_in)
 
 
 def figure_bytes(figure: Figure, file_format: str = "svg") -> bytes:

@@ -1,0 +1,125 @@
+"""The position error: around the orbit, over time and by month."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from formflight.campaigns.results import Results
+from formflight.reports import style
+from formflight.reports.campaign import timeline as lines
+from formflight.reports.campaign.months import error_by_month, has_months
+from formflight.reports.campaign.timeline import Timeline
+from formflight.reports.campaign.wording import (
+    axis_title,
+    error_axes,
+    error_unit,
+    good_runs,
+    runs_in_words,
+)
+from formflight.reports.page import Block, Paragraph, Plot, Section
+from formflight.support.arrays import Floats
+
+_ENVELOPE = "#b6c2cf"
+_ZOOM_RATIO = 4  # errors outside the regions that are this much larger run off the panel
+
+
+def accuracy_section(results: Results, timeline: Timeline) -> Section | None:
+    if not timeline.drawable:
+        return None
+    runs = runs_in_words(results.summary)
+    envelope = (
+        f"The grey band holds every step of every deputy in {runs}, in bins of 6°."
+        if good_runs(results.summary)
+        else "Every run failed, so there is no envelope."
+    )
+    over_time = (
+        f"The least and greatest error inside the regions in the kept steps of run {timeline.run}."
+        if timeline.long
+        else f"The error in run {timeline.run}. Passes over the regions are shaded."
+    )
+    blocks: list[Block] = [
+        Paragraph(
+            "The error is the true position less the formation's objective, in the zero-Doppler "
+            "frame. It counts only inside the regions; elsewhere a curve may leave its panel."
+        ),
+        Plot(
+            error_around_orbit(results, timeline),
+            f"The error around the orbit in run {timeline.run}, with the regions shaded. "
+            f"{envelope}",
+            "error-around-orbit",
+        ),
+        Plot(
+            error_over_time(results, timeline),
+            f"{over_time} The mean and σ are inside the regions, over {runs}, for up to five "
+            "deputies of the largest σ.",
+            "error-over-time",
+        ),
+    ]
+    if has_months(results):
+        caption = f"The error inside the regions in each twelfth of a year, over {runs}."
+        blocks.append(Plot(error_by_month(results), caption, "error-by-month"))
+    return Section("Accuracy", blocks)
+
+
+def error_around_orbit(results: Results, timeline: Timeline) -> Figure:
+    summary, shown = results.summary, timeline.thinned(2400)
+    axes, unit = error_axes(summary), error_unit(summary)
+    figure, panels = style.new_figure(1, len(axes), height_in=3.1, margins=style.Margins())
+    laps = np.flatnonzero(np.diff(shown.u_deg) < 0) + 1
+    for row, (panel, axis) in enumerate(zip(panels, axes, strict=True)):
+        errors = shown.error_m[..., row] * unit.per_metre
+        if shown.long:
+            for index, (name, own) in enumerate(shown.by_deputy(errors).items()):
+                look = style.series_style(index)
+                panel.plot([], [], label=name, **look)
+                panel.plot(shown.u_deg, own, ".", color=look["color"], markersize=1.5)
+        else:
+            across, broken = (np.insert(each, laps, np.nan, 0) for each in (shown.u_deg, errors))
+            lines.draw_deputies(panel, shown.names, across, broken)
+        bins = results.envelope[results.envelope["axis"] == axis].groupby("u_deg")
+        low, high = bins["min_m"].min() * unit.per_metre, bins["max_m"].max() * unit.per_metre
+        if len(low):
+            panel.fill_between(
+                low.index, low, high, step="mid", color=_ENVELOPE, lw=0, label="All runs"
+            )
+        lines.shade(panel, summary["regions_deg"])
+        panel.set(xlim=(0, 360), xticks=range(0, 361, 90), xlabel="Argument of latitude (°)")
+        panel.set_ylabel(f"Error ({unit.name})")
+        panel.locator_params(axis="y", nbins=6)
+        style.set_title(panel, axis_title(axis))
+        _zoom_to_regions(panel, results, axis, errors[shown.imaging])
+    style.add_legend(figure)
+    return figure
+
+
+def error_over_time(results: Results, timeline: Timeline) -> Figure:
+    summary, shown = results.summary, timeline.thinned(4000)
+    axes, unit = error_axes(summary), error_unit(summary)
+    figure, panels = lines.stacked_panels(len(axes), timeline)
+    for row, (panel, axis) in enumerate(zip(panels, axes, strict=True)):
+        errors = shown.error_m[..., row] * unit.per_metre
+        if timeline.long:
+            clock, *ends = timeline.extremes(timeline.error_m[..., row], timeline.imaging)
+            for end in ends:
+                lines.draw_deputies(panel, timeline.names, clock, end * unit.per_metre)
+        else:
+            lines.draw_deputies(panel, shown.names, shown.clock, errors)
+            _zoom_to_regions(panel, results, axis, errors[shown.imaging])
+        panel.set_ylabel(f"Error ({unit.name})")
+        style.set_title(panel, axis_title(axis))
+        of = {name: deputy["error_m"][axis] for name, deputy in summary["deputies"].items()}
+        notes = {
+            name: f"{unit.cell(of[name]['mean'])} ± {unit.cell(of[name]['std'])}"
+            for name in lines.leading({name: error["std"] for name, error in of.items()})
+        }
+        lines.add_notes(panel, f"Mean ± σ ({unit.name})", notes)
+    style.add_legend(figure)
+    return figure
+
+
+def _zoom_to_regions(panel: Axes, results: Results, axis: str, inside: Floats) -> None:
+    deputies = results.summary["deputies"].values()
+    of_all_runs = max(deputy["error_m"][axis]["max_abs"] or 0 for deputy in deputies)
+    reach = max(of_all_runs * error_unit(results.summary).per_metre, np.abs(inside).max(initial=0))
+    if 0 < _ZOOM_RATIO * reach < np.abs(panel.get_ylim()).max():
+        panel.set_ylim(-1.6 * reach, 1.6 * reach)

@@ -1,0 +1,121 @@
+"""The head of a campaign's report: Δv, accuracy, verdict and warnings."""
+
+from formflight.analysis.statistics import Document
+from formflight.campaigns.results import Results
+from formflight.reports.campaign.wording import (
+    LengthUnit,
+    axis_title,
+    error_axes,
+    error_unit,
+    good_runs,
+    interval,
+    runs_in_words,
+    yearly_unit,
+)
+from formflight.reports.page import (
+    MISSING,
+    Block,
+    Headline,
+    Headlines,
+    Notice,
+    Paragraph,
+    Section,
+    Table,
+    number,
+)
+
+_SPREAD = {"mean": "Mean", "std": "σ", "p50": "p50", "p95": "p95", "p99": "p99", "max": "Largest"}
+_ERRORS = {"mean": "mean", "std": "σ", "max_abs": "largest"}
+
+
+def answer_section(results: Results) -> Section:
+    summary = results.summary
+    blocks: list[Block] = [Headlines(headlines(results, error_unit(summary)))]
+    blocks += warning_notices(summary)
+    if good_runs(summary):
+        blocks += [_delta_v_table(summary), _error_table(summary)]
+    make_up = summary["chief"]["drag_make_up_m_s_per_year"]
+    blocks.append(
+        Paragraph(
+            "The orbit is left to decay: this Δv holds no drag make-up."
+            if make_up is None
+            else f"Drag make-up costs every craft a further {number(make_up)} "
+            f"{yearly_unit(summary)}."
+        )
+    )
+    return Section("Result", blocks)
+
+
+def warning_notices(summary: Document, prefix: str = "") -> list[Block]:
+    return [
+        Notice(prefix + warning, "bad" if warning == summary["reentry"] else "warning")
+        for warning in summary["warnings"]
+    ]
+
+
+def headlines(results: Results, unit: LengthUnit) -> list[Headline]:
+    summary = results.summary
+    pair = min(summary["pairs"], key=lambda each: each["closest_approach_m"])
+    closest = Headline(
+        "Closest approach", number(pair["closest_approach_m"]), "m", " and ".join(pair["craft"])
+    )
+    return [_delta_v_headline(summary), _accuracy_headline(summary, unit), closest]
+
+
+def costliest_deputy(summary: Document) -> str:
+    deputies: Document = summary["deputies"]
+    return max(deputies, key=lambda name: deputies[name]["delta_v_m_s_per_year"]["mean"] or 0)
+
+
+def _delta_v_headline(summary: Document) -> Headline:
+    label = "Δv of the costliest deputy"
+    if not good_runs(summary):
+        return Headline(label, MISSING, note="Every run failed", tone="bad")
+    name = costliest_deputy(summary)
+    mean = summary["deputies"][name]["delta_v_m_s_per_year"]["mean"]
+    how = f"scaled from {summary['span']}" if summary["scaled_to_a_year"] else "as flown"
+    note = f"{name}, {'mean of the runs, ' if good_runs(summary) > 1 else ''}{how}"
+    return Headline(label, number(mean), "m/s a year", note)
+
+
+def _accuracy_headline(summary: Document, unit: LengthUnit) -> Headline:
+    label = "Error while imaging, worst σ"
+    errors = [
+        (error["std"], error["max_abs"], axis)
+        for deputy in summary["deputies"].values()
+        for axis, error in deputy["error_m"].items()
+        if error["std"] is not None
+    ]
+    if not errors:
+        return Headline(label, MISSING, note="No step to judge it by", tone="warning")
+    sigma, _, axis = max(errors)
+    largest = max(each[1] for each in errors)
+    note = f"{axis_title(axis)}; largest on any axis {unit.cell(largest)} {unit.name}"
+    return Headline(label, unit.cell(sigma), unit.name, note)
+
+
+def _delta_v_table(summary: Document) -> Table:
+    columns = _SPREAD if good_runs(summary) > 1 else {"mean": "Δv"}
+    spreads = {name: each["delta_v_m_s_per_year"] for name, each in summary["deputies"].items()}
+    header = ["Deputy", *columns.values()]
+    rows = [[name, *(number(spread[key]) for key in columns)] for name, spread in spreads.items()]
+    caption = f"Formation keeping in {yearly_unit(summary)}, over {runs_in_words(summary)}."
+    if good_runs(summary) > 1 and all("ci95" in spread for spread in spreads.values()):
+        header += ["Mean, 95 % interval", "p99, 95 % interval"]
+        for row, spread in zip(rows, spreads.values(), strict=True):
+            row += [interval((spread["ci95"] or {}).get(key)) for key in ("mean", "p99")]
+    if summary["scaled_to_a_year"] and good_runs(summary) > 1:
+        caption += f" The percentiles are those of {summary['span']}, not those of a year."
+    return Table(header, rows, caption)
+
+
+def _error_table(summary: Document) -> Table:
+    axes, unit = error_axes(summary), error_unit(summary)
+    return Table(
+        ["Deputy", *(f"{axis_title(axis)} {word}" for axis in axes for word in _ERRORS.values())],
+        [
+            [name, *(unit.cell(deputy["error_m"][axis][key]) for axis in axes for key in _ERRORS)]
+            for name, deputy in summary["deputies"].items()
+        ],
+        f"Position error inside the regions, in {unit.name}, in the zero-Doppler frame.",
+    )

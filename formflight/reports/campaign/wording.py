@@ -1,0 +1,69 @@
+"""The words and units that the parts of a campaign's report share."""
+
+from typing import NamedTuple
+
+from formflight.analysis.statistics import Document
+from formflight.reports.page import MISSING, number
+
+
+class LengthUnit(NamedTuple):
+    name: str
+    per_metre: float
+
+    def cell(self, metres: float | None) -> str:
+        return MISSING if metres is None else f"{metres * self.per_metre:z.2f}"
+
+
+def error_unit(*summaries: Document) -> LengthUnit:
+    """Centimetres, unless the errors reach ten metres."""
+    largest = max(
+        error["max_abs"] or 0
+        for summary in summaries
+        for deputy in summary["deputies"].values()
+        for error in deputy["error_m"].values()
+    )
+    return LengthUnit("cm", 100.0) if largest < 10 else LengthUnit("m", 1.0)
+
+
+def error_axes(summary: Document) -> list[str]:
+    return list(next(iter(summary["deputies"].values()))["error_m"])
+
+
+def axis_title(axis: str) -> str:
+    return axis.replace("_", "-").capitalize()
+
+
+def yearly_unit(summary: Document) -> str:
+    scaled = f", scaled from {summary['span']}" if summary["scaled_to_a_year"] else ""
+    return f"m/s a year{scaled}"
+
+
+def good_runs(summary: Document) -> int:
+    return int(summary["runs"] - summary["failed_runs"])
+
+
+def runs_in_words(summary: Document) -> str:
+    """The runs that the statistics rest on."""
+    count = good_runs(summary)
+    runs = "the one run" if count == 1 else f"the {count:,} runs"
+    return f"{runs} that did not fail" if summary["failed_runs"] else runs
+
+
+def campaign_in_words(summary: Document) -> str:
+    runs = f"{summary['runs']:,} runs" if summary["runs"] > 1 else f"Run {summary['history_run']}"
+    failed = f" ({summary['failed_runs']:,} failed)" if summary["failed_runs"] else ""
+    return (
+        f"{runs}{failed} of {summary['span']} from {summary['epoch_utc'][:16].replace('T', ' ')} "
+        f"UTC, with {len(summary['deputies']) + 1} craft"
+    )
+
+
+def interval(ends: list[float] | None) -> str:
+    return f"{number(ends[0])} to {number(ends[1])}" if ends else MISSING
+
+
+def footer(summary: Document) -> str:
+    return (
+        f"formflight {summary['versions']['formflight']}. Δv is the sum of the absolute "
+        "components, as thrusters on six faces spend it. A year is 365.25 days."
+    )
