@@ -13,7 +13,8 @@ from formflight.simulator.orekit.conversions import earth_frame, state_to_orbit
 from formflight.simulator.orekit.jvm import Java, explaining, hipparchus, orekit
 from formflight.support.arrays import Floats
 
-# A longer step aliases the 120×120 field: 300 s is 20 cm off after five orbits, 60 s is 1 mm off.
+# A longer step aliases the 120×120 field. After five orbits at 580 km, 300 s is 20 cm off and
+# 60 s is 1 mm off.
 LONGEST_STEP_S = 60.0
 
 
@@ -32,7 +33,11 @@ class ForceModel:
         """The provider of the normalised coefficients."""
         degree = self.forces.gravity_degree
         order = self.forces.order
-        with explaining(f"forces.gravity_degree: no field of {degree}×{order}", InputError):
+        problem = (
+            f"forces.gravity_degree: there is no field of {degree}×{order}. Give at most 120, or "
+            "put a larger model in your data folder"
+        )
+        with explaining(problem, InputError):
             factory = orekit().forces.gravity.potential.GravityFieldFactory
             return factory.getNormalizedProvider(degree, order)
 
@@ -59,7 +64,8 @@ class ForceModel:
             )
         if self.forces.ocean_tides:
             degree = self.forces.ocean_tide_degree
-            with explaining(f"forces.ocean_tide_degree: no model of degree {degree}", InputError):
+            problem = f"forces.ocean_tide_degree: there is no model of degree {degree}. Lower it"
+            with explaining(problem, InputError):
                 models["ocean_tides"] = gravity.OceanTides(*body, degree, degree, conventions, ut1)
         return models
 
