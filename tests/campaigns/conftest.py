@@ -1,8 +1,6 @@
-import os
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 
@@ -57,16 +55,15 @@ def own_tracks(tmp_path, monkeypatch):
 
 
 class Processes:
-    """Starts Python with this checkout on its path, and ends what it started."""
+    """Starts Python, and ends what it started."""
 
     def __init__(self):
         self.started = []
 
     def start(self, *arguments, **options):
-        environment = os.environ | {"PYTHONPATH": str(Path(formflight.__file__).parents[1])}
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         command = [sys.executable, *map(str, arguments)]
-        self.started.append(subprocess.Popen(command, env=environment, **(pipes | options)))
+        self.started.append(subprocess.Popen(command, **(pipes | options)))
         return self.started[-1]
 
     def wait_until(self, condition):
