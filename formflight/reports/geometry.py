@@ -49,11 +49,11 @@ def _draw_view(
     joined: bool,
 ) -> None:
     for index, (name, track) in enumerate(tracks.items()):
-        look = style.series_style(index)
+        look = style.series_style(index, linewidth=0.9)
         across, up = track[:, view].T
         imaged = np.where(inside, up, np.nan)
         if joined:
-            panel.plot(across, up, label=name, **look | {"linewidth": 0.8})
+            panel.plot(across, up, label=name, **look)
             panel.plot(across, imaged, color=look["color"], linewidth=2.8, zorder=3)
         else:
             panel.plot([], [], label=name, **look)

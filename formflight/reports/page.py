@@ -57,6 +57,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
+    sum_row: bool = False  # the last row is a sum
 
     @property
     def numeric(self) -> list[bool]:

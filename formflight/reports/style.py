@@ -58,10 +58,11 @@ class Margins(NamedTuple):
         }
 
 
-def series_style(index: int) -> dict[str, Any]:
+def series_style(index: int, **changes: Any) -> dict[str, Any]:
     """Keywords for ``plot``: colour and dashes that tell 28 lines apart."""
     turn, colour = divmod(index, len(PALETTE))
-    return {"color": PALETTE[colour], "linestyle": DASHES[turn % len(DASHES)], "linewidth": 1.4}
+    look = {"color": PALETTE[colour], "linestyle": DASHES[turn % len(DASHES)], "linewidth": 1.4}
+    return look | changes
 
 
 def new_figure(

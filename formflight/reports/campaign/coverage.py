@@ -37,7 +37,7 @@ def coverage_section(results: Results, timeline: Timeline) -> Section | None:
 def coverage_figure(results: Results, timeline: Timeline) -> Figure:
     figure, (shares, errors) = style.new_figure(1, 2, height_in=3.1, margins=style.Margins())
     for index, (label, useful) in enumerate(_conditions(results, timeline).items()):
-        look = style.series_style(3 + index) | {"linestyle": style.DASHES[index], "linewidth": 1.8}
+        look = style.series_style(3 + index, linestyle=style.DASHES[index], linewidth=1.8)
         share = _by_latitude(timeline.latitude_deg, 100.0 * useful)
         shares.stairs(share, _EDGES_DEG, baseline=None, label=label, **look)
     shares.set(ylim=(-2, 104), ylabel="Share of the time (%)")
@@ -45,7 +45,7 @@ def coverage_figure(results: Results, timeline: Timeline) -> Figure:
     unit, inside = error_unit(results.summary), timeline[timeline.imaging]
     for row, axis in enumerate(error_axes(results.summary)):
         square = _by_latitude(inside.latitude_deg, np.mean(inside.error_m[..., row] ** 2, axis=1))
-        look = style.series_style(row) | {"label": axis_title(axis)}
+        look = style.series_style(row, label=axis_title(axis))
         errors.stairs(np.sqrt(square) * unit.per_metre, _EDGES_DEG, baseline=None, **look)
     errors.set(ylim=(0, 1.1 * errors.get_ylim()[1]), ylabel=f"RMS error ({unit.name})")
     style.set_title(errors, "Error while imaging")
@@ -103,7 +103,9 @@ def _useful_baselines(results: Results, timeline: Timeline) -> dict[str, Flags]:
     sizes = np.abs([baselines(arc, own, radar) for own in np.swapaxes(positions, 0, 1)])
     limits = {"XTI": xti_limits(radar, radius_m), "ATI": ati_limits(radar, radius_m)}
     return {
-        f"Useful {mode} baseline": ((low <= sizes[:, row]) & (sizes[:, row] <= high)).any(axis=0)
+        f"Useful {mode} baseline": np.logical_or.reduce(
+            (low <= sizes[:, row]) & (sizes[:, row] <= high)
+        )
         for row, (mode, (low, high)) in enumerate(limits.items())
     }
 

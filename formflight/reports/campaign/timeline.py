@@ -111,7 +111,7 @@ class Timeline:
 def draw_deputies(panel: Axes, names: list[str], across: Floats, values: Floats) -> None:
     """A line for each deputy, of values shaped (n, deputies)."""
     for index, name in enumerate(names):
-        look = style.series_style(index) | {"linewidth": 1.1}
+        look = style.series_style(index, linewidth=1.1)
         panel.plot(across, values[:, index], label=name, **look)
 
 

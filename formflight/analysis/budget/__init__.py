@@ -1,0 +1,1 @@
+"""The Δv and propellant of each craft over the mission's life."""

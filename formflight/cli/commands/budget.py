@@ -1,0 +1,44 @@
+"""``formflight budget``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from formflight.cli import app as shared
+from formflight.cli.app import app
+from formflight.cli.terminal import say, show_table, warn
+
+
+@app.command()
+def budget(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A campaign's folder.")],
+    years: Annotated[float | None, typer.Option(help="The mission's life. By default 5.")] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="budget.KEY=VALUE", help="Change an assumption. Repeatable."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. By default in RESULTS.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the budget that is already there.")
+    ] = False,
+) -> None:
+    """Draw up each craft's Δv and propellant budget from a campaign."""
+    from formflight.jobs.budget import budget
+    from formflight.reports.budget import tables
+
+    folder, changes = out or results, shared.overrides(assignments)
+    drawn = budget(results, years=years, overrides=changes, out=folder, overwrite=overwrite)
+    say(f"{drawn.summary['name']}: {tables.life_in_words(drawn)}")
+    name = tables.hungriest(drawn)
+    show_table(f"{name}, which needs the most propellant", *tables.lines_cells(drawn, name))
+    say()
+    for line in drawn.craft[name]["lines"]:
+        say(f"{line['line']}: {line['basis']}.")
+    show_table("Every craft, margins included", *tables.totals_cells(drawn))
+    if drawn.summary["chief_drag_by_year"]:
+        show_table(f"{name}, by solar activity", *tables.cases_cells(drawn, name))
+    warn(drawn.summary["warnings"])
+    say(f"\nBudget and all its assumptions: {folder / 'budget.html'} (also .xlsx, .csv and .json)")

@@ -1,0 +1,1 @@
+"""The budget as a workbook, a page and a table."""
