@@ -18,6 +18,8 @@ _HOMES = {
     "jobs.scenario_files": ["check", "init", "list_scenarios"],
     "jobs.run": ["run"],
     "jobs.replay": ["replay"],
+    "jobs.budget": ["budget"],
+    "analysis.budget.mission": ["MissionBudget"],
     "jobs.propagate": ["Propagation", "propagate"],
     "jobs.export": ["Export", "export"],
     "jobs.compare": ["Comparison", "compare"],
