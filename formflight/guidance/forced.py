@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline, CubicSpline
+from scipy.interpolate import CubicHermiteSpline, CubicSpline, make_interp_spline
 
 from formflight.guidance.interfaces import PIECE_STEPS, Path, Propagator, Reference, Rules
 from formflight.orbits.arc import Arc
@@ -13,23 +13,42 @@ from formflight.orbits.frames import apply
 from formflight.scenarios.guidance_table import GuidanceTable
 from formflight.support.arrays import Floats
 
+_FEWEST_ROWS_FOR_QUINTIC = 8
+_SAME_VELOCITY = 0.02  # of the greatest speed
+
 
 class TablePath:
-    """A cubic spline through a user's table."""
+    """A spline through a user's table.
 
-    def __init__(self, table: GuidanceTable, mean_motion: float) -> None:
-        self._by_angle = table.variable == "u_deg"
-        beyond: Any = "periodic" if self._by_angle else True
-        self._spline: CubicHermiteSpline
-        if table.velocities_m_s is None:
-            ends: Any = "periodic" if self._by_angle else "not-a-knot"
-            self._spline = CubicSpline(table.knots, table.positions_m, bc_type=ends)
+    Thrust follows its second derivative, so it is a quintic where there are rows enough: a cubic's
+    ripple would cost tens of m/s a year on a helix given every 10°.
+    """
+
+    def __init__(self, table: GuidanceTable, mean_motion: float, step_s: float) -> None:
+        self._by_angle, self._step_s = table.variable == "u_deg", step_s
+        self._end, knots = table.knots[-1], table.knots
+        ends: Any = "periodic" if self._by_angle else "not-a-knot"
+        self._spline: Any
+        if len(knots) < _FEWEST_ROWS_FOR_QUINTIC:
+            self._spline = CubicSpline(knots, table.positions_m, bc_type=ends)
         else:
+            self._spline = make_interp_spline(knots, table.positions_m, 5, bc_type=ends)
+        if table.velocities_m_s is not None:
             slopes = table.velocities_m_s / (np.degrees(mean_motion) if self._by_angle else 1)
-            self._spline = CubicHermiteSpline(table.knots, table.positions_m, slopes, 0, beyond)
+            # Velocities that only restate the positions are never exact, and to meet them at
+            # every row would take much thrust.
+            misfit = np.abs(self._spline(knots, 1) - slopes).max()
+            if misfit > _SAME_VELOCITY * np.abs(slopes).max():
+                self._spline = CubicHermiteSpline(knots, table.positions_m, slopes)
 
     def positions(self, arc: Arc) -> Floats:
-        return np.asarray(self._spline(np.degrees(arc.u) if self._by_angle else arc.time_s))
+        if self._by_angle:
+            return np.asarray(self._spline(self._end - (self._end - np.degrees(arc.u)) % 360))
+        # The last burns look past the table's end, where a parabola is tame and a spline is not.
+        before, last, end = self._spline(self._end - self._step_s * np.array([2, 1, 0]))
+        past = np.maximum(arc.time_s - self._end, 0)[:, None] / self._step_s
+        beyond = past * (end - last) + past * (past + 1) / 2 * (end - 2 * last + before)
+        return np.asarray(self._spline(np.minimum(arc.time_s, self._end)) + beyond)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from formflight.errors import InputError
+from formflight.guidance.demands import demand_warnings, first_orbits
 from formflight.guidance.forced import ForcedLaw, TablePath, ZeroDopplerPath
 from formflight.guidance.goals import HoldElements
 from formflight.guidance.interfaces import Member, Path, Setting
@@ -25,7 +26,10 @@ def _member(deputy: Deputy, setting: Setting) -> Member:
     if path is not None or deputy.guidance_file is not None:
         path = path or _table_path(deputy, setting)
         turned = deputy.guidance_frame == "zero-doppler"
-        return Member(ForcedLaw(ZeroDopplerPath(path) if turned else path))
+        forced = ForcedLaw(ZeroDopplerPath(path) if turned else path)
+        start = first_orbits(forced, deputy.name, setting)
+        _require_near(deputy.name, float(np.abs(start.states[:, :3]).max()))
+        return Member(forced, notes=tuple(demand_warnings(start, deputy.name, setting)))
     if deputy.roe_m is not None:
         elements = tuple(getattr(deputy.roe_m, name) for name in ROE_NAMES)
     elif deputy.orbit is not None:
@@ -55,7 +59,7 @@ def _mean_elements(name: str, setting: Setting) -> tuple[float, ...]:
 
 
 def _require_near(name: str, distance_m: float) -> None:
-    if distance_m > _FARTHEST_M:
+    if not distance_m <= _FARTHEST_M:
         raise InputError(
             f"deputies.{name}: it strays about {distance_m / 1e3:.0f} km from the chief, and a "
             f"formation is held up to {_FARTHEST_M / 1e3:.0f} km. Check its orbit and the units."
@@ -67,11 +71,13 @@ def _table_path(deputy: Deputy, setting: Setting) -> Path:
     table = read_guidance_table(deputy.guidance_file)
     _require_near(deputy.name, float(np.abs(table.positions_m).max()))
     first, last = table.knots[[0, -1]]
-    slack_s = setting.lap.time_s[1]
-    if table.variable == "time_s" and (first > 0 or last < setting.duration_s - slack_s):
+    step_s = setting.propagators[deputy.name].step_s
+    hop_s = setting.rules[deputy.name].interval * step_s
+    needed_s = np.ceil(setting.duration_s / hop_s - 1e-6) * hop_s  # where the last burn aims
+    if table.variable == "time_s" and (first > 0 or last < needed_s - step_s):
         raise InputError(
             f"deputies.{deputy.name}.guidance_file: {deputy.guidance_file} covers {first:g} to "
-            f"{last:g} s, and the flight 0 to {setting.duration_s:.0f} s. Extend the table, or "
+            f"{last:g} s, and the flight 0 to {needed_s:.0f} s. Extend the table, or "
             "shorten the flight."
         )
-    return TablePath(table, setting.lap.mean_motion)
+    return TablePath(table, setting.lap.mean_motion, step_s)
