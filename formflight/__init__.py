@@ -20,6 +20,8 @@ _HOMES = {
     "jobs.replay": ["replay"],
     "jobs.budget": ["budget"],
     "analysis.budget.mission": ["MissionBudget"],
+    "jobs.verify": ["Verdict", "verify"],
+    "jobs.tune": ["Tuning", "tune"],
     "jobs.propagate": ["Propagation", "propagate"],
     "jobs.export": ["Export", "export"],
     "jobs.compare": ["Comparison", "compare"],
