@@ -26,6 +26,7 @@ _HOMES = {
     "jobs.export": ["Export", "export"],
     "jobs.compare": ["Comparison", "compare"],
     "jobs.doctor": ["Installation", "doctor"],
+    "jobs.design": ["Design", "design"],
     "jobs.trade": ["trade"],
     "analysis.altitude_trade": ["AltitudeTrade"],
     "jobs.sync": ["sync"],

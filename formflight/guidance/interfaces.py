@@ -78,6 +78,13 @@ class Path(Protocol):
         """Where the deputy must be (n, 3) at each sample of the arc."""
 
 
+class Feedback(Protocol):
+    """A formation's own feedback gains, which all of its deputies share."""
+
+    def gains(self, propagator: Propagator, rules: Rules, start: int, usual: Floats) -> Floats:
+        """The K (steps, 3, 9) from step ``start`` on, in place of the ``usual`` ones."""
+
+
 @dataclass(frozen=True)
 class Member:
     """A deputy's place in the formation. Without an objective, its law is its objective."""
@@ -85,6 +92,7 @@ class Member:
     law: Law
     objective: Objective | None = None
     notes: tuple[str, ...] = ()  # warnings for the user
+    feedback: Feedback | None = None
 
 
 @dataclass(frozen=True)

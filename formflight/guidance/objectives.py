@@ -7,7 +7,8 @@ import numpy as np
 
 from formflight.orbits.arc import Arc
 from formflight.orbits.constants import AXES
-from formflight.orbits.frames import apply
+from formflight.orbits.frames import apply, wrap_angle
+from formflight.orbits.regions import TURN, Regions
 from formflight.support.arrays import Floats
 
 
@@ -55,16 +56,46 @@ class AlongTrackObjective:
         return Target(arc.zero_doppler, np.outer(arc.ground_speed, [0, self.lead_s, 0]))
 
 
+class Steering(NamedTuple):
+    """The change of look angle round the orbit."""
+
+    u: Floats
+    angle_rad: Floats
+
+
 @dataclass(frozen=True)
 class ArrayObjective:
     """At a fixed distance along the array's direction (thesis 5.10–5.12)."""
 
     direction: tuple[float, float, float]  # in the zero-Doppler frame
+    sight: tuple[float, float, float]  # the line of sight, square to the direction
     distance_m: float
     relative_longitude_m: float
+    reversing: Regions | None = None  # the array is reversed in every second one of these
+    steering: Steering | None = None
     axes = ("array",)
     weights = (1.0,)
 
     def target(self, arc: Arc) -> Target:
-        projection = np.array([self.direction]) @ arc.zero_doppler
-        return Target(projection, np.full((len(arc), 1), self.distance_m))
+        angle = np.zeros(len(arc))
+        if self.steering is not None:
+            angle = np.interp(arc.u, *self.steering, period=TURN)
+        direction = np.outer(np.cos(angle), self.direction) + np.outer(np.sin(angle), self.sight)
+        return Target(direction[:, None] @ arc.zero_doppler, self._distances(arc.u)[:, None])
+
+    def steered(self, arc: Arc, positions: Floats, limit_rad: float) -> Steering:
+        """The least turn, within the limit, that puts a deputy at its distance (thesis 5.4.2)."""
+        seen = apply(arc.zero_doppler, positions)
+        across, along = seen @ self.direction, seen @ self.sight
+        reach = np.maximum(np.hypot(across, along), abs(self.distance_m))
+        opening = np.arccos(self._distances(arc.u) / reach)
+        both = wrap_angle(np.arctan2(along, across) + np.array([opening, -opening]))
+        least = np.where(np.abs(both[0]) < np.abs(both[1]), *both)
+        return Steering(arc.u, np.clip(least, -limit_rad, limit_rad))
+
+    def _distances(self, u: Floats) -> Floats:
+        if self.reversing is None:
+            return np.full(len(u), self.distance_m)
+        starts, widths = np.transpose(self.reversing.spans)
+        outside = np.abs(wrap_angle(u[:, None] - starts - widths / 2)) - widths / 2
+        return np.asarray(self.distance_m * (-1.0) ** outside.argmin(axis=1))

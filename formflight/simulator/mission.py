@@ -57,6 +57,8 @@ class Mission:
         # Even a law that is never renewed needs a turn and a half, and a forced one a few hops.
         refresh = scenario.guidance.refresh_orbits
         margin = max(covering(look_ahead_orbits(refresh)) if refresh else 0, 4 * outline.interval)
+        if further := scenario.formation.look_ahead_orbits():
+            margin += covering(further)
         wanted = max(outline.steps + margin, covering(1.5))
         track = build_track(spec, wanted, progress)
         steps = outline.steps

@@ -34,6 +34,8 @@ def plan_legs(mission: Mission, gains: GainSchedule, initial_spread: Floats) -> 
         _DutyPlanner(mission, name, pieces, initial_spread)
         for name, pieces in mission.references(model).items()
     ]
+    name = mission.names[0]
+    feedback, propagator = mission.members[name].feedback, mission.propagators(model)[name]
     for first in range(0, mission.steps, BLOCK_STEPS):
         count = min(BLOCK_STEPS, mission.steps - first)
         block, (span, jacobians) = (
@@ -41,6 +43,9 @@ def plan_legs(mission: Mission, gains: GainSchedule, initial_spread: Floats) -> 
             model.span(first, first + count),
         )
         steps = _steps(mission, first, span, jacobians, gains)
+        if feedback is not None:
+            own = feedback.gains(propagator, mission.rules[name], first, steps["gain"])
+            steps["gain"] = own * steps["fires"][:, None, None]
         duties = np.zeros((count, len(planners)), DUTY)
         for index, planner in enumerate(planners):
             planner.fill(duties[:, index], steps, span, jacobians)

@@ -1,10 +1,11 @@
 """Receivers in line, whose azimuth samples interleave."""
 
-from formflight.guidance.goals import MeetObjective
 from formflight.guidance.interfaces import Member, Setting
-from formflight.guidance.laws import law_for
+from formflight.guidance.lines import line_drawing, line_laws
 from formflight.guidance.objectives import AlongTrackObjective
-from formflight.scenarios.tables.formation import AlongTrack
+from formflight.guidance.sketches import Board, Drawing
+from formflight.orbits.arc import Arc
+from formflight.scenarios.tables.formation.lines import AlongTrack
 
 
 def interleaving_lead_s(place: int, satellites: int, prf_hz: float, wanted_s: float) -> float:
@@ -14,11 +15,22 @@ def interleaving_lead_s(place: int, satellites: int, prf_hz: float, wanted_s: fl
 
 
 def members(formation: AlongTrack, setting: Setting) -> dict[str, Member]:
-    spacing_s = formation.spacing_m / float(setting.lap.ground_speed.mean())
-    prf_hz = setting.scenario.radar.prf_hz
-    placed = {}
-    for name, place in formation.places().items():
-        lead_s = interleaving_lead_s(place, formation.satellites, prf_hz, place * spacing_s)
-        objective = AlongTrackObjective(lead_s, formation.along_track_weight)
-        placed[name] = Member(law_for(MeetObjective(objective), name, setting), objective)
-    return placed
+    objectives = _objectives(formation, setting.scenario.radar.prf_hz, setting.lap)
+    laws = line_laws(formation, objectives, setting)
+    return {name: Member(law, objectives[name]) for name, law in laws.items()}
+
+
+def drawing(formation: AlongTrack, board: Board) -> Drawing:
+    objectives = _objectives(formation, board.scenario.radar.prf_hz, board.circle(360))
+    return line_drawing(formation, objectives, board)
+
+
+def _objectives(formation: AlongTrack, prf_hz: float, lap: Arc) -> dict[str, AlongTrackObjective]:
+    spacing_s = formation.spacing_m / float(lap.ground_speed.mean())
+    return {
+        name: AlongTrackObjective(
+            interleaving_lead_s(place, formation.satellites, prf_hz, place * spacing_s),
+            formation.along_track_weight,
+        )
+        for name, place in formation.places().items()
+    }

@@ -1,15 +1,16 @@
-"""``[formation]``: the kinds of formation, and the regions in which they image."""
+"""What every kind of formation has: the regions in which it images."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
 from formflight.errors import InputError
 from formflight.orbits.regions import Regions
-from formflight.scenarios.tables.base import Positive, Range, Table
+from formflight.scenarios.tables.base import Range, Table
 
 MOST_SATELLITES = 101
+FARTHEST_M = 500e3
 
 
 class LatitudeRegion(Table):
@@ -40,6 +41,19 @@ class LatitudeRegion(Table):
         return [span for name, span in spans.items() if self.passes in (name, "both")]
 
 
+def check_ranges(ranges: list[list[float]] | None) -> list[list[float]] | None:
+    """Of argument of latitude."""
+    for start, end in ranges or []:
+        if not (-360 <= start <= 360 and -360 <= end <= 720):
+            raise ValueError(f"[{start:g}, {end:g}] is not within a turn; use 0 to 360")
+        if Regions.from_degrees([[start, end]]).spans[0][1] == 0:
+            raise ValueError(
+                f"the region [{start:g}, {end:g}] is empty; give it an end after its start, "
+                "such as [0, 82]"
+            )
+    return ranges
+
+
 class FormationBase(Table):
     """What all kinds share. With no region given, the whole orbit counts."""
 
@@ -48,18 +62,7 @@ class FormationBase(Table):
     regions: Annotated[list[LatitudeRegion], Field(min_length=1, max_length=20)] | None = None
     """Further regions, by latitude and pass."""
 
-    @field_validator("regions_deg")
-    @classmethod
-    def _not_empty(cls, ranges: list[list[float]] | None) -> list[list[float]] | None:
-        for start, end in ranges or []:
-            if not (-360 <= start <= 360 and -360 <= end <= 720):
-                raise ValueError(f"[{start:g}, {end:g}] is not within a turn; use 0 to 360")
-            if Regions.from_degrees([[start, end]]).spans[0][1] == 0:
-                raise ValueError(
-                    f"the region [{start:g}, {end:g}] is empty; give it an end after its start, "
-                    "such as [0, 82]"
-                )
-        return ranges
+    _not_empty = field_validator("regions_deg")(check_ranges)
 
     def imaging_regions(self, inclination_rad: float) -> Regions:
         ranges = list(self.regions_deg or [])
@@ -79,52 +82,7 @@ class FormationBase(Table):
         return 0.0
 
 
-class Line(FormationBase):
-    """Satellites one behind another, from S0, the last in line. The chief is in the middle."""
-
-    satellites: Annotated[int, Field(ge=2, le=MOST_SATELLITES)] = 5
-    """The chief included."""
-    spacing_m: Positive = 50.0
-    """The mean along-track distance between neighbours."""
-
-    @model_validator(mode="after")
-    def _within_reach(self) -> Self:
-        if self.spacing_m * (self.satellites // 2) > 500e3:
-            raise ValueError("the line reaches over 500 km from the chief; lower spacing_m")
-        return self
-
-    def places(self) -> dict[str, int]:
-        """How many spacings each deputy is ahead of the chief."""
-        middle = self.satellites // 2
-        return {f"S{index}": index - middle for index in range(self.satellites) if index != middle}
-
-    def chief_name(self) -> str:
-        return f"S{self.satellites // 2}"
-
-    def deputy_names(self) -> list[str]:
-        return list(self.places())
-
-
-class AlongTrack(Line):
-    """Receivers that interleave their azimuth samples (thesis 5.7)."""
-
-    kind: Literal["along-track"]
-    along_track_weight: Positive = 10.0
-    """The weight of the squared along-track error in the design; the other axes have 1."""
-
-
-class CrossTrack(Line):
-    """An evenly spaced array across the line of sight (thesis 5.10)."""
-
-    kind: Literal["cross-track"]
-    array_spacing_m: Positive = 0.4
-    """Between neighbours, along the array."""
-
-
 class Custom(FormationBase):
     """Each deputy is placed by its own ``[[deputies]]`` table."""
 
     kind: Literal["custom"]
-
-
-Formation = Annotated[AlongTrack | CrossTrack | Custom, Field(discriminator="kind")]

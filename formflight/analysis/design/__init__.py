@@ -1,0 +1,1 @@
+"""The figures of a formation's design, in closed form and under the on-board dynamics."""

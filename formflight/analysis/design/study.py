@@ -1,0 +1,183 @@
+"""Designs a formation both ways, and judges what comes out."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from formflight.analysis.design.figures import (
+    Figures,
+    array_figures,
+    closest_approaches,
+    deputy_figures,
+)
+from formflight.analysis.design.motion import (
+    Motion,
+    closed_form_motion,
+    drawing_board,
+    on_board_motion,
+)
+from formflight.guidance.arrays import steer
+from formflight.guidance.formations import draw_deputies
+from formflight.guidance.sketches import Drawing
+from formflight.scenarios.model import Scenario
+from formflight.scenarios.tables.formation.baselines import FixedBaseline, Helical
+from formflight.scenarios.tables.formation.lines import Array, CrossTrack, Line
+from formflight.scenarios.tables.safety import Safety
+from formflight.simulator.mission import Mission
+from formflight.simulator.plugins.loading import Plugins
+from formflight.support.progress import Progress
+
+_ORBITS = 5
+_QUASI_NATURAL_ORBITS = 3  # each of them is a convex programme for every deputy
+_LONGEST_RENEWAL_ORBITS = 20
+_SHORTEST_PERIOD_S = 5200.0
+
+
+@dataclass(frozen=True)
+class Study:
+    """One formation's design."""
+
+    scenario: Scenario
+    closed_form: Motion | None
+    on_board: Motion
+    deputies: dict[str, Figures]
+    array: Figures | None
+    warnings: list[str]
+
+
+def prepare(scenario: Scenario, orbits: float, plugins: Plugins, progress: Progress) -> Mission:
+    """The scenario's mission, cut or stretched to this many orbits."""
+    simulation = scenario.simulation
+    tabled = any(deputy.guidance_file for deputy in scenario.deputies)
+    if not (tabled and simulation.duration_s(_SHORTEST_PERIOD_S) < orbits * _SHORTEST_PERIOD_S):
+        simulation = simulation.model_copy(
+            update={"duration_orbits": orbits, "duration_days": None}
+        )
+    refresh = min(scenario.guidance.refresh_orbits, _LONGEST_RENEWAL_ORBITS)
+    guidance = scenario.guidance.model_copy(update={"refresh_orbits": refresh})
+    brief = scenario.model_copy(update={"simulation": simulation, "guidance": guidance})
+    return Mission.prepare(brief, progress, plugins)
+
+
+def study_formation(scenario: Scenario, plugins: Plugins, progress: Progress) -> Study:
+    orbits, paid_orbits = _span(scenario)
+    mission = prepare(scenario, orbits, plugins, progress)
+    drawing = draw_deputies(drawing_board(mission))
+    closed_form = drawing and closed_form_motion(drawing, mission.outline.regions)
+    whole = mission.scenario.simulation.duration_orbits == orbits and not mission.reentry
+    on_board = on_board_motion(mission, paid_orbits if whole else None)
+
+    sketched = deputy_figures(closed_form, scenario) if closed_form else {}
+    deputies = {
+        name: _both(sketched.get(name), flown)
+        for name, flown in deputy_figures(on_board, scenario).items()
+    }
+    array, formation = None, scenario.formation
+    if isinstance(formation, Array) and drawing and closed_form:
+        array = _both(array_figures(closed_form, formation), array_figures(on_board, formation))
+        if formation.steering_deg:
+            array["duty_by_steering"] = _duty_by_steering(drawing, formation, mission)
+    motions = [motion for motion in (closed_form, on_board) if motion]
+    warnings = [
+        *closeness_warnings(motions, scenario),
+        *_thrust_warnings(on_board, mission),
+        *_remarks(scenario, mission),
+    ]
+    return Study(scenario, closed_form, on_board, deputies, array, warnings)
+
+
+def _span(scenario: Scenario) -> tuple[float, float | None]:
+    """The orbits to rehearse. Where burns are rare, these pay for fewer: whole cycles."""
+    formation, guidance = scenario.formation, scenario.guidance
+    cycle = min(guidance.refresh_orbits, _LONGEST_RENEWAL_ORBITS) if guidance.law != "hcw" else 0
+    if isinstance(formation, Line) and formation.quasi_natural:
+        return _QUASI_NATURAL_ORBITS, None
+    if isinstance(formation, Helical) and formation.keeping != "tracking":
+        cycle = formation.burn_every_orbits if formation.keeping == "impulses" else 0
+    forced = isinstance(formation, FixedBaseline) or any(
+        deputy.guidance_file or deputy.guidance_plugin for deputy in scenario.deputies
+    )
+    if cycle < 2 or forced:
+        return _ORBITS, None
+    paid = cycle * math.ceil(_ORBITS / cycle)
+    return paid + 0.5, paid
+
+
+def _both(closed_form: Figures | None, on_board: Figures) -> Figures:
+    """The closed form gives the geometry. The Δv is always the one with the perturbations."""
+    if closed_form is None:
+        return on_board | {"on_board": on_board}
+    cost = {key: value for key, value in on_board.items() if key == "delta_v_m_s_per_year"}
+    return closed_form | cost | {"closed_form": closed_form, "on_board": on_board}
+
+
+def _duty_by_steering(drawing: Drawing, array: Array, mission: Mission) -> list[dict[str, Any]]:
+    curve = []
+    for limit_deg in np.linspace(0, array.steering_deg, 11).tolist():
+        motion = closed_form_motion(steer(drawing, limit_deg), mission.outline.regions)
+        figures = array_figures(motion, array)
+        duties = {key: figures[key] for key in ("duty_percent", "duty_in_regions_percent")}
+        curve.append({"steering_deg": limit_deg, **duties})
+    return curve
+
+
+def closeness_warnings(motions: list[Motion], scenario: Scenario, when: str = "") -> list[str]:
+    limits = {
+        "safety.keep_out_m": (scenario.safety or Safety()).keep_out_m,
+        "requirements.min_separation_m": scenario.requirements.min_separation_m or 0.0,
+    }
+    key = max(limits, key=limits.__getitem__)
+    passes: dict[tuple[str, ...], float] = {}
+    for motion in motions:
+        approaches = closest_approaches(motion.positions, scenario.chief_name)
+        for name, (distance_m, other) in approaches.items():
+            pair = tuple(sorted([name, other]))
+            passes[pair] = min(distance_m, passes.get(pair, np.inf))
+    close = sorted((distance, pair) for pair, distance in passes.items() if distance < limits[key])
+    if not close:
+        return []
+    distance_m, (one, other) = close[0]
+    more = f", and {len(close) - 1} more pairs are under it too" if len(close) > 1 else ""
+    return [
+        f"Risk of collision: {one} and {other} pass dangerously close{when}, {distance_m:.2f} m "
+        f"apart. The limit, {key}, is {limits[key]:g} m{more}. Move them apart."
+    ]
+
+
+def _thrust_warnings(motion: Motion, mission: Mission) -> list[str]:
+    warnings = []
+    for name, course in motion.courses.items():
+        assert course.burns is not None
+        share = float(np.abs(course.burns).max() / mission.rules[name].largest_burn_m_s)
+        if share > 1:
+            warnings.append(
+                f"{name} needs {share:.2f} times thruster.max_thrust_n, so it cannot fly as "
+                "designed. Raise the thrust, or make the formation smaller."
+            )
+    return warnings
+
+
+def _remarks(scenario: Scenario, mission: Mission) -> list[str]:
+    formation, remarks = scenario.formation, list(mission.outline.start.notes)
+    if formation.kind == "custom":
+        remarks += [note for member in mission.members.values() for note in member.notes]
+    if isinstance(formation, FixedBaseline):
+        remarks.append(
+            "A fixed baseline is not passively safe: a deputy whose thrust stops starts to move "
+            "at once, and across track it reaches the chief's orbit in a quarter of a turn."
+        )
+    squinted = isinstance(formation, CrossTrack) and formation.squint_by == "beam"
+    if squinted and scenario.radar.squint_deg:
+        remarks.append(
+            "A squinted beam leaves the array in the zero-Doppler plane. If the craft yaw "
+            'instead, set formation.squint_by = "yaw".'
+        )
+    if scenario.guidance.refresh_orbits > _LONGEST_RENEWAL_ORBITS:
+        remarks.append(f"The design renews its guidance every {_LONGEST_RENEWAL_ORBITS} orbits.")
+    if scenario.chief.orbit_control == "hold":
+        remarks.append("The Δv leaves out making up the chief's drag, which `run` gives.")
+    if mission.reentry:
+        remarks.append(mission.reentry)
+    return remarks

@@ -1,0 +1,5 @@
+"""Another eccentricity."""
+
+from formflight.guidance.tandems import drawing, members
+
+__all__ = ["drawing", "members"]

@@ -1,0 +1,68 @@
+"""Deputies held still beside or above the chief, against the differential gravity."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from formflight.errors import InputError
+from formflight.guidance.forced import ForcedLaw
+from formflight.guidance.interfaces import Member, Setting
+from formflight.guidance.sketches import Board, Drawing, Sketch
+from formflight.orbits.arc import Arc
+from formflight.orbits.constants import AXES
+from formflight.scenarios.tables.formation.baselines import FixedBaseline
+from formflight.scenarios.tables.radar import Radar
+from formflight.support.arrays import Floats
+
+_LEAST_SHARE = 0.1  # of an offset that is square to the line of sight
+
+
+@dataclass(frozen=True)
+class Station:
+    """A point of the HCW frame."""
+
+    offset_m: Floats
+
+    def positions(self, arc: Arc) -> Floats:
+        return np.tile(self.offset_m, (len(arc), 1))
+
+    def holding_cost_m_s2(self, mean_motion: float) -> float:
+        """Scala and Villano 26–27."""
+        return float(mean_motion**2 * np.abs(self.offset_m) @ [3, 0, 1])
+
+
+def stations(formation: FixedBaseline, radar: Radar) -> dict[str, Station]:
+    share = _perpendicular_share(formation, radar) if formation.measured == "perpendicular" else 1
+    axis = np.eye(3)[AXES.index(formation.direction)]
+    return {
+        name: Station(baseline / share * axis + [0, formation.along_track_m, 0])
+        for name, baseline in formation.baselines().items()
+    }
+
+
+def _perpendicular_share(formation: FixedBaseline, radar: Radar) -> float:
+    """Scala and Villano 1."""
+    look = math.radians(radar.look_angle_deg)
+    outward = 1 if radar.look_side == "left" else -1
+    share = math.sin(look) if formation.direction == "radial" else outward * math.cos(look)
+    if abs(share) < _LEAST_SHARE:
+        raise InputError(
+            f"formation.direction: at a look angle of {radar.look_angle_deg:g}°, a "
+            f"{formation.direction} offset lies along the line of sight. Choose the other one."
+        )
+    return share
+
+
+def members(formation: FixedBaseline, setting: Setting) -> dict[str, Member]:
+    placed = stations(formation, setting.scenario.radar)
+    return {name: Member(ForcedLaw(station)) for name, station in placed.items()}
+
+
+def drawing(formation: FixedBaseline, board: Board) -> Drawing:
+    arc = board.circle()
+    sketches = {
+        name: Sketch(each.positions(arc), delta_v_m_s2=each.holding_cost_m_s2(arc.mean_motion))
+        for name, each in stations(formation, board.scenario.radar).items()
+    }
+    return Drawing(arc, sketches)

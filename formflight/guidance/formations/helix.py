@@ -1,0 +1,69 @@
+"""Deputies that circle the chief on relative eccentricity and inclination vectors."""
+
+import numpy as np
+
+from formflight.guidance.goals import HoldElements
+from formflight.guidance.interfaces import Member, Setting
+from formflight.guidance.keeping.impulses import ImpulsiveKeeping, Sessions
+from formflight.guidance.keeping.steady import ElementsLqr, SteadyLaw
+from formflight.guidance.laws import law_for
+from formflight.guidance.sketches import Board, Drawing, Sketch, hcw_positions
+from formflight.orbits.constants import EARTH_J2, EARTH_RADIUS_M
+from formflight.orbits.elements import Elements, mean_motion
+from formflight.scenarios.tables.formation.baselines import Helical
+from formflight.support.arrays import Floats
+
+
+def relative_elements(helix: Helical) -> dict[str, Floats]:
+    perigee, node = np.radians([helix.eccentricity_phase_deg, helix.inclination_phase_deg])
+    eccentricity = helix.radial_m * np.array([np.cos(perigee), np.sin(perigee)])
+    inclination = helix.cross_track_m * np.array([np.cos(node), np.sin(node)])
+    shape = np.array([0.0, helix.along_track_m, *eccentricity, *inclination]).round(9)
+    return {name: size * shape + 0.0 for name, size in helix.sizes().items()}
+
+
+def keeping_cost_m_s2(chief: Elements, roe_m: Floats) -> float:
+    """Against J2: Scala and Villano 24–25, and the drift of δiy in the last row of their 20."""
+    rate = mean_motion(float(chief.semi_major_axis))
+    k = 0.75 * EARTH_J2 * rate * (EARTH_RADIUS_M / chief.semi_major_axis) ** 2
+    turning = k * (5 * np.cos(chief.inclination) ** 2 - 1) * np.hypot(*roe_m[2:4])
+    sliding = 2 * k * np.sin(chief.inclination) ** 2 * roe_m[4]
+    return float(rate * (abs(turning) / 2 + abs(sliding)))
+
+
+def members(formation: Helical, setting: Setting) -> dict[str, Member]:
+    return {
+        name: _member(formation, HoldElements(tuple(roe_m.tolist())), name, setting)
+        for name, roe_m in relative_elements(formation).items()
+    }
+
+
+def _member(helix: Helical, goal: HoldElements, name: str, setting: Setting) -> Member:
+    guidance, rules = setting.scenario.guidance, setting.rules[name]
+    if helix.keeping == "tracking":
+        return Member(law_for(goal, name, setting))
+    if helix.keeping == "lqr":
+        renewed = guidance.law == "natural" and guidance.refresh_orbits > 0
+        law = SteadyLaw(goal) if renewed else law_for(goal, name, setting)
+        weight = setting.scenario.control.control_weight
+        return Member(law, feedback=ElementsLqr.design(setting.lap, rules, weight))
+    first_burn = np.radians(helix.eccentricity_phase_deg - 90)
+    sessions = Sessions(helix.burn_every_orbits, first_burn, helix.burn_steps)
+    sessions.require_room(rules)
+    keeping = ImpulsiveKeeping(goal, sessions)
+    cycle_s = helix.burn_every_orbits * rules.orbit_steps * setting.propagators[name].step_s
+    note = (
+        f"The helix is corrected every {helix.burn_every_orbits} orbits and the flight is shorter "
+        "than three such cycles, so its yearly Δv can be far off. Fly for longer."
+    )
+    short = setting.duration_s < 2.99 * cycle_s and name == "D1"
+    return Member(keeping, notes=(note,) if short else (), feedback=keeping)
+
+
+def drawing(formation: Helical, board: Board) -> Drawing:
+    arc = board.circle()
+    sketches = {
+        name: Sketch(hcw_positions(arc, roe_m), roe_m, None, keeping_cost_m_s2(board.chief, roe_m))
+        for name, roe_m in relative_elements(formation).items()
+    }
+    return Drawing(arc, sketches)

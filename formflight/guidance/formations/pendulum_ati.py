@@ -1,0 +1,5 @@
+"""The chief's Earth-fixed path, a moment later."""
+
+from formflight.guidance.tandems import drawing, members
+
+__all__ = ["drawing", "members"]

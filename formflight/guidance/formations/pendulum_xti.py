@@ -1,0 +1,5 @@
+"""Another node."""
+
+from formflight.guidance.tandems import drawing, members
+
+__all__ = ["drawing", "members"]

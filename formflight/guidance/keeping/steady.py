@@ -1,0 +1,101 @@
+"""Keeping by steady thrust and LQR on the mean relative elements (Scala and Villano 28–34).
+
+The law is a trajectory whose mean elements stand still. It carries the short-period motion, so
+that the tracking error is an error of the mean elements.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import scipy.linalg
+
+from formflight.errors import RunError
+from formflight.guidance.goals import HoldElements
+from formflight.guidance.interfaces import Propagator, Reference, Rules
+from formflight.guidance.natural import coast, design_natural
+from formflight.guidance.sensitivity import of_end_to_burns
+from formflight.guidance.transfer import plan_transfer
+from formflight.orbits.arc import Arc
+from formflight.orbits.constants import EARTH_GM
+from formflight.orbits.regions import TURN
+from formflight.orbits.relative import hcw_acceleration_response, hcw_transition, roe_to_hcw_matrix
+from formflight.support.arrays import Floats
+
+_ELEMENT_WEIGHTS = (1, 1, 1, 1, 5, 5)  # their 34, on elements without a unit; R = I, on m/s²
+
+
+@dataclass(frozen=True)
+class SteadyLaw:
+    """The nominal thrust: the least energy that, each orbit, undoes the elements' drift."""
+
+    goal: HoldElements
+
+    def references(self, propagator: Propagator, rules: Rules) -> Iterator[Reference]:
+        length = round(rules.orbit_steps)
+        state = self._state_at(0, propagator, rules)
+        for start in range(0, propagator.steps, length):
+            following = self._state_at(start + length, propagator, rules)
+            piece, state = _gentle_transfer(propagator, rules, start, length, state, following)
+            yield piece
+
+    def _state_at(self, step: int, propagator: Propagator, rules: Rules) -> Floats:
+        """A free turn has the wanted elements at its middle, so it starts half a drift short."""
+        flight = design_natural(self.goal, propagator, rules, step)
+        ends = [0, int(np.abs(flight.arc.swept_angle() - TURN).argmin())]
+        before, after = flight.arc[ends].osculating_roe(flight.states[ends])
+        to_state = roe_to_hcw_matrix(flight.arc.u[0], flight.arc.mean_motion)
+        return np.asarray(flight.states[0] + to_state @ (after - before) / 2)
+
+
+def _gentle_transfer(
+    propagator: Propagator, rules: Rules, start: int, steps: int, origin: Floats, goal: Floats
+) -> tuple[Reference, Floats]:
+    """The burns of least sum of squares, and the state that they reach."""
+    stop = start + steps
+    usable = np.zeros((steps, 3), dtype=bool)
+    usable[:, rules.axes] = rules.may_fire(start, propagator.arc(start, stop).u[:-1])[:, None]
+    effects = np.swapaxes(of_end_to_burns(propagator.jacobians(start, stop)), 1, 2)[usable].T
+    spread, burns = np.linalg.pinv(effects), np.zeros((steps, 3))
+    for _ in range(3):
+        burns[usable] += spread @ (goal - coast(propagator, start, origin, burns)[-1])
+    if np.abs(burns).max() > rules.largest_burn_m_s:
+        return plan_transfer(propagator, rules, start, stop, origin, goal), goal
+    states = coast(propagator, start, origin, burns)
+    return Reference(states[:-1], burns), states[-1]
+
+
+@dataclass(frozen=True)
+class ElementsLqr:
+    """The paper weighs the two parts of each vector alike, so its gain, which turns with u on the
+    elements, is constant on the HCW state. J2 is a thousandth of the plant, and is left out."""
+
+    gain: Floats  # (3, 9)
+
+    @classmethod
+    def design(cls, lap: Arc, rules: Rules, control_weight: float) -> Self:
+        n, period_s = lap.mean_motion, rules.interval * float(lap.time_s[1] - lap.time_s[0])
+        to_state = roe_to_hcw_matrix(0.0, n)
+        to_elements = np.linalg.inv(to_state)
+        transition = hcw_transition(period_s, n)
+        steady = hcw_acceleration_response(period_s, n) / period_s
+        a = to_elements @ transition @ to_state
+        b = n * to_elements @ (steady if rules.continuous else transition[:, 3:])[:, rules.axes]
+        # With the elements and Δv/n both in metres, the paper's R is (a·n/period)².
+        r = control_weight * ((EARTH_GM * n) ** (1 / 3) / period_s) ** 2 * np.eye(b.shape[1])
+        try:
+            cost = scipy.linalg.solve_discrete_are(a, b, np.diag(_ELEMENT_WEIGHTS), r)
+        except (np.linalg.LinAlgError, ValueError) as error:
+            raise RunError(
+                "formation.keeping: the LQR does not converge. It needs along-track and "
+                "cross-track thrust, three impulses an orbit, and a moderate "
+                "control.control_weight."
+            ) from error
+        gain = np.zeros((3, 9))
+        gain[rules.axes, :6] = n * np.linalg.solve(r + b.T @ cost @ b, b.T @ cost @ a) @ to_elements
+        gain[rules.axes, 6:] = period_s * np.eye(3)[rules.axes, :]  # cancels an estimated drag
+        return cls(gain)
+
+    def gains(self, propagator: Propagator, rules: Rules, start: int, usual: Floats) -> Floats:
+        return np.broadcast_to(self.gain, usual.shape)
