@@ -20,6 +20,7 @@ _HOMES = {
     "jobs.replay": ["replay"],
     "jobs.budget": ["budget"],
     "analysis.budget.mission": ["MissionBudget"],
+    "jobs.report": ["Report", "report"],
     "jobs.verify": ["Verdict", "verify"],
     "jobs.tune": ["Tuning", "tune"],
     "jobs.propagate": ["Propagation", "propagate"],

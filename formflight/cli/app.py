@@ -28,6 +28,10 @@ OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace the results that are already in --out.")
 ]
 ReportOption = Annotated[bool, typer.Option("--report/--no-report", help="Write report.html.")]
+FiguresOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="svg,pdf,png", help="Also save each figure in these formats."),
+]
 RunsOption = Annotated[
     int | None, typer.Option(help="How many runs. By default 100, or 1 in Orekit.")
 ]

@@ -64,10 +64,16 @@ def load_scenario(scenario: ScenarioLike, overrides: Overrides = None) -> Scenar
     source = os.fspath(scenario)
     with naming(source):
         path = Path(source) if os.path.isfile(source) else bundled_path(source)  # noqa: PTH113
-        document = respell(_parse(read_text(path, LARGEST_SCENARIO_BYTES)), [Scenario])
+        document = read_tables(path)
     document.setdefault("name", "".join(filter(str.isprintable, path.stem)).strip()[:100] or "_")
     folder = Path.cwd() if path.parent == BUNDLED else path.parent
     return build_scenario(document, overrides, source, folder)
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """Some or all of a scenario's tables, with their keys spelled as the model has them."""
+    tables: dict[str, Any] = respell(_parse(read_text(path, LARGEST_SCENARIO_BYTES)), [Scenario])
+    return tables
 
 
 def build_scenario(

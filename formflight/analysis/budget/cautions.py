@@ -3,12 +3,13 @@
 import math
 
 from formflight.analysis.budget.lines import years_in_words
-from formflight.analysis.statistics import Document
+from formflight.analysis.statistics import Document, spans_the_seasons
 from formflight.campaigns.results import Results
 from formflight.orbits.constants import DAY_S, YEAR_S
 from formflight.scenarios.tables.budget import Budget
 
 _MASS_TOLERANCE = 0.1
+_MANY_FIRINGS = 1_000_000
 
 
 def campaign_warnings(results: Results, budget: Budget) -> list[str]:
@@ -16,13 +17,13 @@ def campaign_warnings(results: Results, budget: Budget) -> list[str]:
     summary, guidance = results.summary, results.scenario.guidance
     warnings = list(summary["warnings"])
     outlasts = budget.years * YEAR_S > summary["duration_s"] + DAY_S
-    if summary["scaled_to_a_year"] and outlasts:
+    if outlasts and not spans_the_seasons(summary):
         warnings.append(
             f"Formation keeping is scaled from {summary['span']}, and its percentile is not that "
             "of a year: so short a span overstates the scatter from noise, and misses the seasons, "
             "the solar cycle and the orbit's evolution. Fly simulation.duration_days = 365.25."
         )
-    if outlasts and not summary["scaled_to_a_year"] and not guidance.refresh_orbits:
+    if outlasts and spans_the_seasons(summary) and not guidance.refresh_orbits:
         warnings.append(
             f"The guidance law is never renewed, so its cost over {summary['span']} need not hold "
             f"for {years_in_words(budget.years)}. Fly it with guidance.refresh_orbits = 1."
@@ -53,6 +54,15 @@ def sizing_warnings(results: Results, budget: Budget, sized: dict[str, Document]
             f"{sized[name]['wet_mass_kg']:.4g} kg at the start and "
             f"{sized[name]['dry_mass_kg']:.4g} kg at the end. A lighter craft needs more Δv: fly "
             "it again with its mean mass as mass_kg, and give budget.dry_mass_kg."
+        )
+    name = max(sized, key=lambda each: sized[each]["firings"])
+    thruster = results.scenario.thruster
+    ideal = thruster.mode == "impulsive" and not thruster.min_impulse_n_s
+    if ideal and sized[name]["firings"] > _MANY_FIRINGS:
+        warnings.append(
+            f"{name} fires {sized[name]['firings']:,} times, since its thrusters can give any "
+            "impulse, however small. For a count to hold against a valve's life, fly it with "
+            "thruster.min_impulse_n_s or thruster.preset."
         )
     name = max(sized, key=lambda each: sized[each]["thrusting_h"] or 0)
     if (sized[name]["thrusting_h"] or 0) * 3600 > budget.years * YEAR_S:

@@ -9,6 +9,7 @@ import numpy as np
 from formflight.analysis.budget import manoeuvres
 from formflight.analysis.budget.drag import case_in_words
 from formflight.analysis.budget.start import StartingPoint
+from formflight.analysis.statistics import spans_the_seasons
 from formflight.campaigns.results import Results
 from formflight.errors import InputError
 from formflight.orbits.constants import DAY_S, EARTH_RADIUS_M, YEAR_S
@@ -74,7 +75,7 @@ def keeping(results: Results, budget: Budget) -> Line:
     if not whole:
         basis += f" and scaled to {years_in_words(budget.years)}"
         if good > 1:
-            longer = "a year" if summary["scaled_to_a_year"] else "the mission"
+            longer = "the mission" if spans_the_seasons(summary) else "a year"
             basis += f": not the percentile of {longer}"
     if summary["failed_runs"]:
         basis += f". Leaves out {summary['failed_runs']:,} failed runs"

@@ -14,6 +14,10 @@ from formflight.cli.terminal import say, show_table, warn
 def budget(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A campaign's folder.")],
     years: Annotated[float | None, typer.Option(help="The mission's life. By default 5.")] = None,
+    assumptions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take [budget] from this TOML file, not the campaign's."),
+    ] = None,
     assignments: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="budget.KEY=VALUE", help="Change an assumption. Repeatable."),
@@ -21,6 +25,7 @@ def budget(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where to write. By default in RESULTS.")
     ] = None,
+    figures: shared.FiguresOption = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the budget that is already there.")
     ] = False,
@@ -30,7 +35,15 @@ def budget(
     from formflight.reports.budget import tables
 
     folder, changes = out or results, shared.overrides(assignments)
-    drawn = budget(results, years=years, overrides=changes, out=folder, overwrite=overwrite)
+    drawn = budget(
+        results,
+        years=years,
+        assumptions=assumptions,
+        overrides=changes,
+        out=folder,
+        figures=figures or (),
+        overwrite=overwrite,
+    )
     say(f"{drawn.summary['name']}: {tables.life_in_words(drawn)}")
     name = tables.hungriest(drawn)
     show_table(f"{name}, which needs the most propellant", *tables.lines_cells(drawn, name))

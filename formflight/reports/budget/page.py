@@ -85,7 +85,11 @@ def _solar_cycle(budget: MissionBudget) -> Section | None:
         f"{name}. Drag is before its margin. The low and high cases hold a solar minimum or "
         "maximum for the whole life, so they are bounds."
     )
-    plot = Plot(drag_figure(budget), "The chief's drag make-up in each year, before its margin.")
+    plot = Plot(
+        drag_figure(budget),
+        "The chief's drag make-up in each year, before its margin.",
+        "drag-by-year",
+    )
     table = Table(*tables.cases_cells(budget, name), caption)
     return Section("Drag and the solar cycle", [table, plot])
 

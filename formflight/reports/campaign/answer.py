@@ -1,9 +1,15 @@
 """The head of a campaign's report: Δv, accuracy, verdict and warnings."""
 
-from formflight.analysis.statistics import Document
+from formflight.analysis.statistics import Document, spans_the_seasons
+from formflight.analysis.sweep import overview
 from formflight.campaigns.results import Results
+from formflight.reports.campaign.verdict import (
+    read_verdict,
+    verdict_headline,
+    verdict_notices,
+    verdict_tables,
+)
 from formflight.reports.campaign.wording import (
-    LengthUnit,
     axis_title,
     error_axes,
     error_unit,
@@ -23,15 +29,25 @@ from formflight.reports.page import (
     Table,
     number,
 )
+from formflight.scenarios.tables.requirements import Requirements
 
 _SPREAD = {"mean": "Mean", "std": "σ", "p50": "p50", "p95": "p95", "p99": "p99", "max": "Largest"}
 _ERRORS = {"mean": "mean", "std": "σ", "max_abs": "largest"}
 
 
 def answer_section(results: Results) -> Section:
-    summary = results.summary
-    blocks: list[Block] = [Headlines(headlines(results, error_unit(summary)))]
-    blocks += warning_notices(summary)
+    summary, verdict = results.summary, read_verdict(results)
+    figures = [_delta_v_headline(summary), _accuracy_headline(summary), _closest_headline(summary)]
+    blocks: list[Block] = [Headlines([*figures, *([verdict_headline(verdict)] if verdict else [])])]
+    if verdict:
+        blocks += verdict_notices(verdict)
+    elif results.scenario.requirements != Requirements():
+        blocks.append(Notice("The requirements are not judged: `formflight verify` does.", "plain"))
+    blocks += [
+        Notice(warning, "bad" if warning == summary["reentry"] else "warning")
+        for warning in summary["warnings"]
+    ]
+    blocks += verdict_tables(verdict) if verdict else []
     if good_runs(summary):
         blocks += [_delta_v_table(summary), _error_table(summary)]
     make_up = summary["chief"]["drag_make_up_m_s_per_year"]
@@ -46,40 +62,25 @@ def answer_section(results: Results) -> Section:
     return Section("Result", blocks)
 
 
-def warning_notices(summary: Document, prefix: str = "") -> list[Block]:
-    return [
-        Notice(prefix + warning, "bad" if warning == summary["reentry"] else "warning")
-        for warning in summary["warnings"]
-    ]
-
-
-def headlines(results: Results, unit: LengthUnit) -> list[Headline]:
-    summary = results.summary
+def _closest_headline(summary: Document) -> Headline:
     pair = min(summary["pairs"], key=lambda each: each["closest_approach_m"])
-    closest = Headline(
-        "Closest approach", number(pair["closest_approach_m"]), "m", " and ".join(pair["craft"])
-    )
-    return [_delta_v_headline(summary), _accuracy_headline(summary, unit), closest]
-
-
-def costliest_deputy(summary: Document) -> str:
-    deputies: Document = summary["deputies"]
-    return max(deputies, key=lambda name: deputies[name]["delta_v_m_s_per_year"]["mean"] or 0)
+    metres, craft = number(pair["closest_approach_m"]), " and ".join(pair["craft"])
+    return Headline("Closest approach", metres, "m", craft)
 
 
 def _delta_v_headline(summary: Document) -> Headline:
     label = "Δv of the costliest deputy"
     if not good_runs(summary):
         return Headline(label, MISSING, note="Every run failed", tone="bad")
-    name = costliest_deputy(summary)
+    name = overview(summary)["deputy"]
     mean = summary["deputies"][name]["delta_v_m_s_per_year"]["mean"]
     how = f"scaled from {summary['span']}" if summary["scaled_to_a_year"] else "as flown"
     note = f"{name}, {'mean of the runs, ' if good_runs(summary) > 1 else ''}{how}"
     return Headline(label, number(mean), "m/s a year", note)
 
 
-def _accuracy_headline(summary: Document, unit: LengthUnit) -> Headline:
-    label = "Error while imaging, worst σ"
+def _accuracy_headline(summary: Document) -> Headline:
+    label, unit = "Error while imaging, worst σ", error_unit(summary)
     errors = [
         (error["std"], error["max_abs"], axis)
         for deputy in summary["deputies"].values()
@@ -104,7 +105,7 @@ def _delta_v_table(summary: Document) -> Table:
         header += ["Mean, 95 % interval", "p99, 95 % interval"]
         for row, spread in zip(rows, spreads.values(), strict=True):
             row += [interval((spread["ci95"] or {}).get(key)) for key in ("mean", "p99")]
-    if summary["scaled_to_a_year"] and good_runs(summary) > 1:
+    if not spans_the_seasons(summary) and good_runs(summary) > 1:
         caption += f" The percentiles are those of {summary['span']}, not those of a year."
     return Table(header, rows, caption)
 

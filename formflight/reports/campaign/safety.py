@@ -3,41 +3,80 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from formflight.analysis.statistics import Document
 from formflight.campaigns.results import Results
 from formflight.reports import style
 from formflight.reports.campaign import timeline as lines
 from formflight.reports.campaign.distributions import draw_by_deputy, mark_limit
 from formflight.reports.campaign.timeline import Timeline
-from formflight.reports.page import Block, Plot, Section, Table, number
+from formflight.reports.page import MISSING, Block, Notice, Paragraph, Plot, Section, Table, number
 from formflight.support.arrays import Floats
 
 _MOST_PAIRS = 10
+_HOUR_S = 3600.0
+_SEPARATION = {
+    "relative_eccentricity_m": "a·δe (m)",
+    "relative_inclination_m": "a·δi (m)",
+    "angle_deg": "Angle between them (°)",
+    "least_radial_cross_track_m": "Least radial and cross-track distance (m)",
+}
 
 
 def safety_section(results: Results, timeline: Timeline) -> Section:
-    pairs = sorted(results.summary["pairs"], key=lambda pair: pair["closest_approach_m"])
-    which = "Every pair" if len(pairs) <= _MOST_PAIRS else f"The {_MOST_PAIRS} closest pairs"
-    blocks: list[Block] = [
-        Table(
-            ["Pair", "Closest approach (m)", "In run"],
-            [
-                [
-                    " and ".join(pair["craft"]),
-                    number(pair["closest_approach_m"], 4),
-                    str(pair["run"]),
-                ]
-                for pair in pairs[:_MOST_PAIRS]
-            ],
-            f"{which}, over all runs, failed ones included.",
-        )
-    ]
+    safety = results.summary["safety"]
+    blocks: list[Block] = [_closest_table(results.summary)]
     if timeline.drawable:
         caption = (
             f"Left: each deputy's distance from the nearest other craft, at sampled steps of run "
             f"{timeline.run}. Right: the share of runs in which it came at least this close."
         )
         blocks.append(Plot(separation_figure(results, timeline), caption, "separation"))
-    return Section("Safety", blocks)
+    return Section("Safety", [*blocks, *(_passive_safety(safety) if safety else [])])
+
+
+def _closest_table(summary: Document) -> Table:
+    pairs = sorted(summary["pairs"], key=lambda pair: pair["closest_approach_m"])
+    rows = [
+        [" and ".join(pair["craft"]), number(pair["closest_approach_m"], 4), str(pair["run"])]
+        for pair in pairs[:_MOST_PAIRS]
+    ]
+    which = "Every pair" if len(pairs) <= _MOST_PAIRS else f"The {_MOST_PAIRS} closest pairs"
+    caption = f"{which}, over all runs, failed ones included."
+    return Table(["Pair", "Closest approach (m)", "In run"], rows, caption)
+
+
+def _passive_safety(safety: Document) -> list[Block]:
+    if safety["not_judged"]:
+        return [Paragraph(f"Passive safety is not judged. {safety['not_judged']}")]
+    worst, near = safety["worst"], f"within {safety['keep_out_m']:g} m"
+    horizon = f"{safety['horizon_s'] / _HOUR_S:g}"
+    finding = Notice(f"If one craft stops thrusting, no pair comes {near} for {horizon} h.", "good")
+    if worst:
+        finding = Notice(
+            f"If {worst['stopped']} stops thrusting, {' and '.join(worst['craft'])} may be {near} "
+            f"after {_hours(worst)} h."
+        )
+
+    def danger(pair: Document) -> tuple[float, float]:
+        time_s = pair["time_to_keep_out_s"]
+        return np.inf if time_s is None else time_s, pair["least_radial_cross_track_m"]
+
+    rows = [
+        [
+            " and ".join(pair["craft"]),
+            *(MISSING if pair[key] is None else f"{pair[key]:.1f}" for key in _SEPARATION),
+            f"> {horizon}" if pair["stopped"] is None else _hours(pair),
+            pair["stopped"] or MISSING,
+        ]
+        for pair in sorted(safety["pairs"], key=danger)[:_MOST_PAIRS]
+    ]
+    header = ["Pair", *_SEPARATION.values(), "Time to keep-out (h)", "Craft that stops"]
+    which = f"The {_MOST_PAIRS} least safe pairs. " * (len(safety["pairs"]) > _MOST_PAIRS)
+    return [finding, Table(header, rows, which + safety["method"])]
+
+
+def _hours(pair: Document) -> str:
+    return number(pair["time_to_keep_out_s"] / _HOUR_S)
 
 
 def separation_figure(results: Results, timeline: Timeline) -> Figure:

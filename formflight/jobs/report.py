@@ -1,0 +1,59 @@
+"""``formflight report``: the report of one campaign, or of several side by side."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from formflight.campaigns.results import ResultsLike, load_results
+from formflight.errors import InputError
+from formflight.reports.campaign import campaign_page
+from formflight.reports.comparison import MOST_CAMPAIGNS, comparison_page
+from formflight.reports.figure_files import figure_files, figure_formats
+from formflight.reports.style import save_figure
+from formflight.support.files import write_text
+from formflight.support.folders import Folder, claim_folder
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `formflight.report` draws."""
+
+    html: str = field(repr=False)
+    """The whole page, which needs no other file."""
+    figures: dict[str, Figure] = field(repr=False)
+    """Its matplotlib figures, by name."""
+    files: list[Path]
+    """What was written, report.html first."""
+
+
+def report(
+    *results: ResultsLike,
+    out: Folder | None = None,
+    figures: str | Iterable[str] = (),
+    overwrite: bool = False,
+) -> Report:
+    """Draw the report of a campaign, or of up to twelve side by side.
+
+    With ``out``, report.html is written there, and each figure under ``figures/`` in the formats
+    that ``figures`` names: "svg", "pdf" or "png". A campaign's own report.html, in its own
+    folder, is drawn afresh without ``overwrite``.
+    """
+    if not 0 < len(results) <= MOST_CAMPAIGNS:
+        raise InputError(f"got {len(results)} results folders; give 1 to {MOST_CAMPAIGNS}.")
+    formats, campaigns = figure_formats(figures), [load_results(each) for each in results]
+    if formats and out is None:
+        raise InputError("figures: give out, the folder to save them in.")
+    page = campaign_page(campaigns[0]) if len(campaigns) == 1 else comparison_page(campaigns)
+    drawn = {name: plot.figure for name, plot in page.plots().items()}
+    if out is None:
+        return Report(page.html(), drawn, [])
+    saved = figure_files(page, formats)
+    its_own = len(campaigns) == 1 and Path(out).resolve() == campaigns[0].folder.resolve()
+    folder = claim_folder(out, [*([] if its_own else ["report.html"]), *saved], overwrite)
+    html = page.html()
+    write_text(folder / "report.html", html)
+    for name, figure in saved.items():
+        save_figure(figure, folder / name)
+    return Report(html, drawn, [folder / name for name in ("report.html", *saved)])
