@@ -10,6 +10,7 @@ import numpy as np
 from formflight import __version__
 from formflight.analysis.covariance import predict
 from formflight.analysis.drivers import rank_drivers
+from formflight.analysis.events import missed_event_warnings
 from formflight.analysis.intervals import few_runs_warnings
 from formflight.analysis.safety import safety_summary
 from formflight.analysis.statistics import (
@@ -48,6 +49,7 @@ def summarise(
         deputies = deputy_statistics(mission, columns, totals)
         failed = columns.every_run("run")[columns.failed, 0]
         drivers = rank_drivers(mission, columns, prediction.shares)
+        missed = [] if replayed else missed_event_warnings(mission, columns)
     for name, deputy in deputies.items():
         deputy["covariance"] = prediction.deputies[name]
     sampled = 0 if replayed else len(columns.failed) - len(failed)
@@ -70,7 +72,9 @@ def summarise(
         "regions_deg": outline.regions.in_degrees(),
         "reentry": mission.reentry,
         "timing_s": timing_s,
-        "warnings": _warnings(flight, totals, failed.tolist(), span) + few_runs_warnings(sampled),
+        "warnings": _warnings(flight, totals, failed.tolist(), span)
+        + missed
+        + few_runs_warnings(sampled),
         "assumptions": list(outline.assumptions),
         "chief": {
             "name": scenario.chief_name,

@@ -62,7 +62,7 @@ def judge(results: Results) -> Document:
         "runs_needed": needed if proof["outcome"] == "unproven" else None,
         "requirements": rows,
     }
-    return verdict | {"reasons": _reasons(verdict, summary)}
+    return verdict | {"reasons": _reasons(verdict, summary, results.scenario)}
 
 
 def _proof(complies: Flags, requirements: Requirements) -> Document:
@@ -118,7 +118,7 @@ def percent(share: float) -> str:
     return f"{100 * np.floor(share * scale + 1e-6) / scale:g} %"
 
 
-def _reasons(verdict: Document, summary: Document) -> list[str]:
+def _reasons(verdict: Document, summary: Document, scenario: Scenario) -> list[str]:
     reasons = [summary["reentry"]] if summary["reentry"] else []
     reasons += [
         _breach(row, verdict, summary["safety"] if row["name"] == PASSIVE_SAFETY else None)
@@ -126,8 +126,12 @@ def _reasons(verdict: Document, summary: Document) -> list[str]:
         if row["outcome"] == "fail"
     ]
     if verdict["failed_runs"]:
+        pair = min(summary["pairs"], key=lambda each: each["closest_approach_m"])
         reasons.append(
-            f"{verdict['failed_runs']:,} of the runs diverged, and so comply with nothing."
+            f"{verdict['failed_runs']:,} of the runs diverged: a deputy strayed "
+            f"{scenario.simulation.divergence_m:g} m from its guidance. Such a run is not followed "
+            f"further, and so complies with nothing. The closest approach that was seen is "
+            f"{pair['closest_approach_m']:.3g} m, of {' and '.join(pair['craft'])}."
         )
     proof = (
         f"{verdict['complying_runs']:,} of {verdict['runs']:,} runs comply, which proves a share "

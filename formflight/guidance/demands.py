@@ -1,13 +1,16 @@
-"""Warns where a forced path asks for thrust that the craft lacks, or that nobody meant."""
+"""Puts a deputy on a forced path, and warns of thrust that it lacks or that nobody meant."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from formflight.guidance.interfaces import Law, Reference, Setting
+from formflight.errors import InputError
+from formflight.guidance.forced import ForcedLaw, PathObjective
+from formflight.guidance.interfaces import Law, Member, Path, Reference, Setting
 from formflight.orbits.constants import AXES, YEAR_S
 from formflight.support.arrays import Floats
 
+_FARTHEST_M = 500e3
 _MOST_ORBITS = 16  # of a long flight, which is not planned twice for a warning
 _NOTABLE_M = 0.01  # an acceleration matters if, over n², it is as much as this
 _NOTABLE_ROUGHNESS = 0.2  # of the feed-forward
@@ -15,7 +18,23 @@ _NOTABLE_M_S_PER_YEAR = 0.5
 _SMOOTHING_ORDER = 4  # over a quarter of an orbit, this passes up to five cycles an orbit
 
 
-def first_orbits(law: Law, name: str, setting: Setting) -> Reference:
+def forced_member(path: Path, name: str, setting: Setting) -> Member:
+    law = ForcedLaw(path)
+    start = _first_orbits(law, name, setting)
+    require_near(name, float(np.abs(start.states[:, :3]).max()))
+    objective = PathObjective(path) if setting.rules[name].interval > 1 else None
+    return Member(law, objective, tuple(_demand_warnings(start, name, setting)))
+
+
+def require_near(name: str, distance_m: float) -> None:
+    if not distance_m <= _FARTHEST_M:
+        raise InputError(
+            f"deputies.{name}: it strays about {distance_m / 1e3:.0f} km from the chief, and a "
+            f"formation is held up to {_FARTHEST_M / 1e3:.0f} km. Check its orbit and the units."
+        )
+
+
+def _first_orbits(law: Law, name: str, setting: Setting) -> Reference:
     propagator, rules = setting.propagators[name], setting.rules[name]
     steps = round(min(setting.duration_s / propagator.step_s, _MOST_ORBITS * rules.orbit_steps))
     pieces = []
@@ -26,7 +45,7 @@ def first_orbits(law: Law, name: str, setting: Setting) -> Reference:
     return Reference(*(np.concatenate(parts)[:steps] for parts in zip(*pieces, strict=True)))
 
 
-def demand_warnings(reference: Reference, name: str, setting: Setting) -> Iterator[str]:
+def _demand_warnings(reference: Reference, name: str, setting: Setting) -> Iterator[str]:
     propagator, rules, burns = setting.propagators[name], setting.rules[name], reference.burns
     step_s, size = propagator.step_s, np.abs(burns)
     yearly = YEAR_S / (len(burns) * step_s)

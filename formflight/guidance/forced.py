@@ -8,7 +8,9 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline, make_interp_spline
 
 from formflight.guidance.interfaces import PIECE_STEPS, Path, Propagator, Reference, Rules
+from formflight.guidance.objectives import Target
 from formflight.orbits.arc import Arc
+from formflight.orbits.constants import AXES
 from formflight.orbits.frames import apply
 from formflight.scenarios.guidance_table import GuidanceTable
 from formflight.support.arrays import Floats
@@ -59,6 +61,19 @@ class ZeroDopplerPath:
 
     def positions(self, arc: Arc) -> Floats:
         return apply(np.swapaxes(arc.zero_doppler, 1, 2), self.path.positions(arc))
+
+
+@dataclass(frozen=True)
+class PathObjective:
+    """The path itself, which a law that fires rarely leaves between its burns."""
+
+    path: Path
+    axes = AXES
+    weights = (1.0, 1.0, 1.0)
+    relative_longitude_m = None
+
+    def target(self, arc: Arc) -> Target:
+        return Target(arc.zero_doppler, apply(arc.zero_doppler, self.path.positions(arc)))
 
 
 @dataclass(frozen=True)

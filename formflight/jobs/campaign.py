@@ -69,6 +69,7 @@ def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int 
     # Our matrices are small, and the cores are for the runs.
     with naming(scenario.source), threadpool_limits(1, "blas"), ExitStack() as stack:
         plugins = gather_plugins(scenario, options.allow_code, options.plugins)
+        fingerprints = plugins.fingerprints()  # before a call can change them
         check_before_flight(scenario)
         address = options.scheduler
         cluster = None if address is None else stack.enter_context(connect(address, progress))
@@ -83,7 +84,7 @@ def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int 
         facts = {
             "engine": engine,
             "first_run": runs.start,
-            "plugins": plugins.class_names(),
+            "plugins": fingerprints,
             "data": data_fingerprint(),
             "version": __version__,
         }

@@ -60,7 +60,11 @@ def verify(
             allow_code=allow_code,
             progress=progress,
         )
-    show_summary(verdict.results.summary)
+    summary = verdict.results.summary
+    # Whether the runs suffice is the verdict's to say.
+    warnings = [warning for warning in summary["warnings"] if "--resume" not in warning]
+    show_summary(summary | {"warnings": warnings})
+    _show_safety(summary["safety"])
     _show_requirements(verdict.document)
     _show_replays(verdict.document)
     warn(verdict.document["warnings"])
@@ -71,6 +75,26 @@ def verify(
 
 def _cell(value: float | None, form: str = ".4g") -> str:
     return "–" if value is None else format(value, form)
+
+
+def _show_safety(safety: dict[str, Any]) -> None:
+    if safety["not_judged"]:
+        say(f"Passive safety: not judged. {safety['not_judged']}")
+        return
+    pair = min(safety["pairs"], key=lambda each: each["least_radial_cross_track_m"])
+    angle = "" if pair["angle_deg"] is None else f" (e/i vectors {pair['angle_deg']:.0f}° apart)"
+    say(
+        f"Least separation square to the flight direction: "
+        f"{pair['least_radial_cross_track_m']:.1f} m, {' and '.join(pair['craft'])}{angle}"
+    )
+    within = f"within {safety['keep_out_m']:g} m"
+    if pair := safety["worst"]:
+        say(
+            f"Passive safety: if {pair['stopped']} stops thrusting, {' and '.join(pair['craft'])} "
+            f"may be {within} after {pair['time_to_keep_out_s'] / 3600:.3g} h"
+        )
+    else:
+        say(f"Passive safety: no pair {within} for {safety['horizon_s'] / 3600:g} h after a stop")
 
 
 def _show_requirements(verdict: dict[str, Any]) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from formflight.errors import InputError
-from formflight.guidance.demands import demand_warnings, first_orbits
-from formflight.guidance.forced import ForcedLaw, TablePath, ZeroDopplerPath
+from formflight.guidance.demands import forced_member, require_near
+from formflight.guidance.forced import TablePath, ZeroDopplerPath
 from formflight.guidance.goals import HoldElements
 from formflight.guidance.interfaces import Member, Path, Setting
 from formflight.guidance.laws import law_for
@@ -13,8 +13,6 @@ from formflight.orbits.relative import ROE_NAMES
 from formflight.scenarios.guidance_table import read_guidance_table
 from formflight.scenarios.tables.craft import GUIDANCE_KEYS, Deputy
 from formflight.scenarios.tables.formation import Custom
-
-_FARTHEST_M = 500e3
 
 
 def members(formation: Custom, setting: Setting) -> dict[str, Member]:
@@ -26,10 +24,7 @@ def _member(deputy: Deputy, setting: Setting) -> Member:
     if path is not None or deputy.guidance_file is not None:
         path = path or _table_path(deputy, setting)
         turned = deputy.guidance_frame == "zero-doppler"
-        forced = ForcedLaw(ZeroDopplerPath(path) if turned else path)
-        start = first_orbits(forced, deputy.name, setting)
-        _require_near(deputy.name, float(np.abs(start.states[:, :3]).max()))
-        return Member(forced, notes=tuple(demand_warnings(start, deputy.name, setting)))
+        return forced_member(ZeroDopplerPath(path) if turned else path, deputy.name, setting)
     if deputy.roe_m is not None:
         elements = tuple(getattr(deputy.roe_m, name) for name in ROE_NAMES)
     elif deputy.orbit is not None:
@@ -39,7 +34,7 @@ def _member(deputy: Deputy, setting: Setting) -> Member:
             f"deputies.{deputy.name}: nothing places this deputy. Give it one of "
             f"{', '.join(GUIDANCE_KEYS)}."
         )
-    _require_near(deputy.name, max(map(abs, elements)))
+    require_near(deputy.name, max(map(abs, elements)))
     note = (
         f"{deputy.name} would drift, with a mean δa of {elements[0]:.3g} m. It starts on, and is "
         "held on, the nearest relative orbit that does not; getting there is not counted."
@@ -51,25 +46,17 @@ def _member(deputy: Deputy, setting: Setting) -> Member:
 def _mean_elements(name: str, setting: Setting) -> tuple[float, ...]:
     """Of the deputy's own orbit at the epoch, from a turn of free flight."""
     lap, state = setting.lap, setting.own_states[name]
-    _require_near(name, float(np.abs(state / np.repeat([1, lap.mean_motion], 3)).max()))
+    require_near(name, float(np.abs(state / np.repeat([1, lap.mean_motion], 3)).max()))
     states = coast(setting.propagators[name], 0, state, np.zeros((len(lap) - 1, 3)))
     mean = lap.osculating_roe(states).mean(axis=0)
     mean[1] += 1.5 * lap.mean_motion * mean[0] * lap.time_s.mean()  # the drift since the epoch
     return tuple(mean.tolist())
 
 
-def _require_near(name: str, distance_m: float) -> None:
-    if not distance_m <= _FARTHEST_M:
-        raise InputError(
-            f"deputies.{name}: it strays about {distance_m / 1e3:.0f} km from the chief, and a "
-            f"formation is held up to {_FARTHEST_M / 1e3:.0f} km. Check its orbit and the units."
-        )
-
-
 def _table_path(deputy: Deputy, setting: Setting) -> Path:
     assert deputy.guidance_file is not None
     table = read_guidance_table(deputy.guidance_file)
-    _require_near(deputy.name, float(np.abs(table.positions_m).max()))
+    require_near(deputy.name, float(np.abs(table.positions_m).max()))
     first, last = table.knots[[0, -1]]
     step_s = setting.propagators[deputy.name].step_s
     hop_s = setting.rules[deputy.name].interval * step_s

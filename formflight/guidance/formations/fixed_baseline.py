@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from formflight.errors import InputError
-from formflight.guidance.forced import ForcedLaw
+from formflight.guidance.demands import forced_member
 from formflight.guidance.interfaces import Member, Setting
 from formflight.guidance.sketches import Board, Drawing, Sketch
 from formflight.orbits.arc import Arc
@@ -56,7 +56,7 @@ def _perpendicular_share(formation: FixedBaseline, radar: Radar) -> float:
 
 def members(formation: FixedBaseline, setting: Setting) -> dict[str, Member]:
     placed = stations(formation, setting.scenario.radar)
-    return {name: Member(ForcedLaw(station)) for name, station in placed.items()}
+    return {name: forced_member(station, name, setting) for name, station in placed.items()}
 
 
 def drawing(formation: FixedBaseline, board: Board) -> Drawing:

@@ -1,7 +1,7 @@
 """Calls into a user's code, so that whatever goes wrong there is named."""
 
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,8 +27,15 @@ def users_code(call: str, kind: type[FormflightError] = RunError) -> Iterator[No
         ) from error
 
 
-def checked(call: str, value: Any, shape: tuple[int, ...], rows: Flags | None = None) -> Floats:
-    """A plug-in's answer as an array of that shape, finite in the ``rows`` that matter."""
+def checked(
+    call: str,
+    value: Any,
+    shape: tuple[int, ...],
+    meaning: Callable[[int], str],
+    rows: Flags | None = None,
+) -> Floats:
+    """A plug-in's answer as an array of that shape, finite in the ``rows`` that matter.
+    ``meaning`` says in words what a row stands for."""
     array = np.asarray(value) if isinstance(value, np.ndarray) else _as_array(value)
     if array.dtype.kind not in "fiu":
         raise RunError(f"{call} returned {type(value).__name__}; return real numbers, {shape}.")
@@ -37,8 +44,9 @@ def checked(call: str, value: Any, shape: tuple[int, ...], rows: Flags | None = 
     broken = ~np.isfinite(array).reshape(shape[0], -1).all(axis=1)
     broken = broken if rows is None else broken & rows
     if broken.any():
+        row = int(broken.argmax())
         raise RunError(
-            f"{call} returned NaN or infinity in row {broken.argmax()}; return finite numbers."
+            f"{call} returned NaN or infinity in row {row} ({meaning(row)}); return finite numbers."
         )
     return array.astype(float, copy=False)
 
@@ -60,4 +68,4 @@ class PluginPath:
         call = f"{type(self.law).__name__}.positions, from {arc.time_s[0]:.0f} s on,"
         with users_code(call):
             answer = self.law.positions(arc.time_s.copy(), arc.u.copy())
-        return checked(call, answer, (len(arc), 3))
+        return checked(call, answer, (len(arc), 3), lambda row: f"at {arc.time_s[row]:.0f} s")

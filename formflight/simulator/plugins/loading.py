@@ -11,6 +11,7 @@ from formflight.guidance.interfaces import Path
 from formflight.scenarios.model import Scenario
 from formflight.scenarios.tables.base import Plugin
 from formflight.simulator.plugins.calls import PluginPath, users_code
+from formflight.simulator.plugins.fingerprint import fingerprint
 from formflight.simulator.plugins.protocols import Controller, GuidanceLaw, NavigationFilter
 
 
@@ -28,11 +29,15 @@ class Plugins:
         return {name: PluginPath(law) for name, law in self.guidance.items()}
 
     def class_names(self) -> dict[str, str]:
+        return {role: type(part).__name__ for role, part in self._by_role().items()}
+
+    def fingerprints(self) -> dict[str, dict[str, str]]:
+        return {role: fingerprint(part) for role, part in self._by_role().items()}
+
+    def _by_role(self) -> dict[str, object]:
         parts = {"controller": self.controller, "navigation_filter": self.navigation_filter}
         laws = {f"guidance.{name}": law for name, law in self.guidance.items()}
-        return {
-            role: type(part).__name__ for role, part in (parts | laws).items() if part is not None
-        }
+        return {role: part for role, part in (parts | laws).items() if part is not None}
 
 
 def gather_plugins(

@@ -65,7 +65,8 @@ class PluginStages:
             array[~live] = 0  # a run that has diverged must not trouble the plug-in
         with users_code(call):
             answer = getattr(plugin, method)(step, *arrays)
-        return checked(call, answer, (len(self._runs), len(self._names), width), live)
+        shape = len(self._runs), len(self._names), width
+        return checked(call, answer, shape, lambda row: f"run {self._runs[row]}", live)
 
     def _step(self, leg: Leg, k: int) -> Step:
         # Copies, since all runs share the leg and a plug-in may write to what it is given.
