@@ -16,7 +16,12 @@ from formflight.scenarios.reading import load_scenario
 RESULTS_FORMAT = 1
 _REQUIRED = ("summary.json", "scenario.toml", "runs.parquet", "history.parquet", "envelope.parquet")
 RESULT_FILES = (*_REQUIRED, "report.html", "verdict.json")
-_SUMMARY_KINDS = {"name": str, "engine": str, "runs": int, "deputies": dict, "warnings": list}
+_SUMMARY_KINDS = {
+    **dict.fromkeys(("name", "engine", "span", "epoch_utc"), str),
+    **dict.fromkeys(("runs", "failed_runs", "history_run", "seed"), int),
+    **dict.fromkeys(("deputies", "chief", "versions", "data"), dict),
+    **dict.fromkeys(("warnings", "assumptions", "pairs", "drivers"), list),
+}
 
 
 def read_document(path: Path, kinds: Mapping[str, type] | None = None) -> dict[str, Any]:
@@ -78,7 +83,13 @@ class Results:
 
     def read_runs(self, columns: list[str] | None = None) -> pd.DataFrame:
         """Some columns of `runs`, which spares memory in a large campaign."""
-        return self._table("runs.parquet", columns)
+        table = self._table("runs.parquet", columns)
+        if len(table) != self.summary["runs"] * len(self.summary["deputies"]):
+            raise InputError(
+                f"{self.folder / 'runs.parquet'} does not hold the {self.summary['runs']:,} runs "
+                "of summary.json. To write it again, repeat `formflight run` with --resume."
+            )
+        return table
 
     @cached_property
     def history(self) -> pd.DataFrame:

@@ -145,6 +145,10 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{value:.{max(0, digits - 1 - exponent)}f}" if -5 < exponent < 9 else scientific
 
 
+def count(value: float | None) -> str:
+    return MISSING if value is None else f"{value:,.0f}"
+
+
 @cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(

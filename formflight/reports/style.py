@@ -32,6 +32,7 @@ HALF_WIDTH_IN = 4.5  # of a figure that stands beside another
 FORMATS = ("svg", "pdf", "png")
 
 _DENSE_POINTS = 6500  # in one panel; more are drawn as pixels
+_MARKER_POINTS = 6  # a marker takes the room of so many points of a line
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -167,7 +168,7 @@ def _rasterise_if_dense(panel: Axes) -> None:
 
 def _points(artist: Line2D | Collection) -> int:
     if isinstance(artist, Line2D):
-        return len(artist.get_path())
+        return len(artist.get_path()) * (1 if artist.get_marker() == "None" else _MARKER_POINTS)
     if isinstance(artist, QuadMesh):
         return int(np.size(artist.get_coordinates())) * 4
     offsets: Any = artist.get_offsets()

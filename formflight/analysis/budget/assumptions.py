@@ -7,6 +7,7 @@ from formflight.scenarios.tables.budget import Budget, Margins
 from formflight.scenarios.tables.thruster import PRESETS
 
 _ELECTRIC_FROM_S = 500.0  # no chemical engine reaches it
+_MARGIN = "In percent of that line's Δv."
 
 
 def resolved(scenario: Scenario, epoch_utc: str) -> Budget:
@@ -37,7 +38,7 @@ def assumptions_frame(scenario: Scenario, budget: Budget) -> pd.DataFrame:
         if key not in ("margin_percent", "lines")
     ]
     rows += [
-        (f"margin_percent.{key}", value, value == Margins.model_fields[key].default, "")
+        (f"margin_percent.{key}", value, value == Margins.model_fields[key].default, _MARGIN)
         for key, value in budget.margin_percent
     ]
     return pd.DataFrame(rows, columns=["key", "value", "default", "meaning"], dtype=object)

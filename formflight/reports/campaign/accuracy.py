@@ -19,7 +19,6 @@ from formflight.reports.campaign.wording import (
 from formflight.reports.page import Block, Paragraph, Plot, Section
 from formflight.support.arrays import Floats
 
-_ENVELOPE = "#b6c2cf"
 _ZOOM_RATIO = 4  # errors outside the regions that are this much larger run off the panel
 
 
@@ -80,7 +79,14 @@ def error_around_orbit(results: Results, timeline: Timeline) -> Figure:
         low, high = bins["min_m"].min() * unit.per_metre, bins["max_m"].max() * unit.per_metre
         if len(low):
             panel.fill_between(
-                low.index, low, high, step="mid", color=_ENVELOPE, lw=0, label="All runs"
+                low.index,
+                low,
+                high,
+                step="mid",
+                color=style.MUTED,
+                alpha=0.25,
+                lw=0,
+                label="All runs",
             )
         lines.shade(panel, summary["regions_deg"])
         panel.set(xlim=(0, 360), xticks=range(0, 361, 90), xlabel="Argument of latitude (°)")

@@ -10,7 +10,7 @@ from formflight.reports.campaign import timeline as lines
 from formflight.reports.campaign.months import delta_v_by_month, has_months
 from formflight.reports.campaign.timeline import Timeline
 from formflight.reports.campaign.wording import axis_title, runs_in_words, yearly_unit
-from formflight.reports.page import Block, Plot, Section, Table, number
+from formflight.reports.page import Block, Plot, Section, Table, count, number
 
 
 def delta_v_section(results: Results, timeline: Timeline) -> Section:
@@ -29,7 +29,7 @@ def delta_v_section(results: Results, timeline: Timeline) -> Section:
             *(number(deputy["delta_v_by_axis_m_s_per_year"][axis]) for axis in AXES),
             number(deputy["delta_v_m_s_per_year"]["mean"]),
             number(deputy["delta_v_norm_m_s_per_year"]["mean"]),
-            number(deputy["firings_per_year"]["mean"]),
+            count(deputy["firings_per_year"]["mean"]),
         ]
         for name, deputy in summary["deputies"].items()
     ]

@@ -28,6 +28,8 @@ def provenance_section(results: Results, title: str = "To repeat it") -> Section
     blocks: list[Block] = [
         Paragraph("The results folder holds the scenario and copies of its files. There, run:"),
         Preformatted(command),
+        Paragraph("To save every figure as a file of its own:"),
+        Preformatted("formflight report . --figures svg,pdf,png"),
         Table(["Item", "Value"], list(facts.items())),
         *map(Paragraph, summary["assumptions"]),
         Preformatted(scenario, "scenario.toml, with every default"),

@@ -58,8 +58,12 @@ def campaign_in_words(summary: Document) -> str:
     )
 
 
-def interval(ends: list[float] | None) -> str:
-    return f"{number(ends[0])} to {number(ends[1])}" if ends else MISSING
+def interval(ends: list[float | None] | None) -> str:
+    """Too few runs leave the upper end open."""
+    low, high = ends or (None, None)
+    if low is None:
+        return MISSING
+    return f"≥ {number(low, 4)}" if high is None else f"{number(low, 4)} to {number(high, 4)}"
 
 
 def footer(summary: Document) -> str:

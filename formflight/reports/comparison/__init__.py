@@ -23,7 +23,7 @@ def comparison_page(campaigns: Sequence[Results]) -> Page:
         differences_section(named),
         Section("Δv and accuracy", comparison_plots(named, timelines)),
         Section("Formation", _formations(named, timelines)),
-        *(provenance_section(results, f"To repeat {label}") for label, results in named.items()),
+        *(provenance_section(results, f"To repeat “{label}”") for label, results in named.items()),
     ]
     return Page(
         ", ".join(dict.fromkeys(results.summary["name"] for results in campaigns)),
@@ -54,6 +54,6 @@ def _formations(named: dict[str, Results], timelines: dict[str, Timeline]) -> li
             shape = results.scenario.model_dump_json(include={"formation", "deputies"})
             firsts.setdefault(shape, label)
     return [
-        formation_plot(timelines[label], f"formation-{place}", f"{label}. ")
+        formation_plot(timelines[label], f"formation-{place}", f"“{label}”. ")
         for place, label in enumerate(list(firsts.values())[:_MOST_FORMATIONS], start=1)
     ]

@@ -67,6 +67,8 @@ def _envelopes(named: dict[str, Results]) -> Figure:
         low, high = panel.dataLim.intervaly
         if 0 < 20 * low < high:
             panel.set_yscale("log")
+        else:
+            panel.set_ylim(bottom=0)
         panel.set(xlim=(0, 360), xticks=range(0, 361, 90 if len(axes) < 4 else 180))
         panel.set(xlabel="Argument of latitude (°)", ylabel=f"Largest error ({unit.name})")
         style.set_title(panel, axis_title(axis))
