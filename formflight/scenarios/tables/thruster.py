@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from formflight.scenarios.tables.base import Axis, Name, NonNegative, Positive, Table
 
+Thrust = Annotated[float, Field(gt=0, le=1e6)]
+
 # Round figures for each class of hardware, not any maker's data.
 PRESETS: dict[str, dict[str, Any]] = {
     "cold-gas": {
@@ -37,7 +39,7 @@ class Thruster(Table):
         default=["radial", "along_track", "cross_track"]
     )
     """The axes that have thrusters."""
-    max_thrust_n: Positive | None = None
+    max_thrust_n: Thrust | None = None
     """Caps a burn at this force for the length of a step."""
     min_impulse_n_s: NonNegative = 0.0
     """The minimum impulse bit."""
@@ -80,7 +82,7 @@ class Fault(Table):
     """Draws the onset for each run from an exponential distribution."""
     strength: Annotated[float, Field(ge=0, le=1)] = 0.5
     """The share of its thrust that a weak thruster gives."""
-    thrust_n: Positive | None = None
+    thrust_n: Thrust | None = None
     """Of a stuck thruster. By default `thruster.max_thrust_n`."""
 
     @model_validator(mode="after")
