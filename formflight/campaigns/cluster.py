@@ -33,7 +33,7 @@ def connect(address: str, progress: Progress) -> Iterator["Cluster"]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. Install it with: pip install "formflight[dask]"'
+            '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'
         ) from None
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)

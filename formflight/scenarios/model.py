@@ -32,6 +32,7 @@ class Scenario(Table):
     name: Name = "scenario"
     """By default the file's name."""
     description: str = ""
+    """One line, for the report."""
     simulation: Simulation = Field(default_factory=Simulation)
     chief: Chief
     spacecraft: Spacecraft = Field(default_factory=Spacecraft)

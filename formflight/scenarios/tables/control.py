@@ -13,8 +13,11 @@ class Control(Table):
     """DLQR with Q = diag(n, n, n, 1, 1, 1) and R = I/n², each times its weight below."""
 
     impulses_per_orbit: Annotated[int, Field(ge=1, le=6000)] = 300
+    """Chances to fire, evenly spaced in time."""
     position_weight: Weight = 1.0
+    """Scales the first three entries of Q."""
     velocity_weight: Weight = 1.0
+    """Scales the last three entries of Q."""
     control_weight: Weight = 1.0
     """Higher spends less fuel and holds less tightly."""
     outside_weight: Annotated[float, Field(ge=0, le=1)] = 1.0

@@ -24,8 +24,11 @@ class Spacecraft(Table):
     mass_kg: Positive = 70.0
     """At the start, propellant included."""
     drag_area_m2: NonNegative = 0.12
+    """The cross-section that meets the air."""
     drag_coefficient: NonNegative = 2.3
+    """C_D, on that area."""
     radiation_area_m2: NonNegative = 1.0
+    """The cross-section that meets the sunlight."""
     reflectivity: NonNegative = 1.1
     """The coefficient of radiation pressure: 1 absorbs all light."""
 
@@ -42,10 +45,15 @@ class Craft(Table):
     """What one craft may have that differs from ``[spacecraft]``."""
 
     mass_kg: Positive | None = None
+    """By default that of `[spacecraft]`."""
     drag_area_m2: NonNegative | None = None
+    """By default that of `[spacecraft]`."""
     drag_coefficient: NonNegative | None = None
+    """By default that of `[spacecraft]`."""
     radiation_area_m2: NonNegative | None = None
+    """By default that of `[spacecraft]`."""
     reflectivity: NonNegative | None = None
+    """By default that of `[spacecraft]`."""
 
     def over(self, nominal: Spacecraft) -> Spacecraft:
         own = self.model_dump(include=set(Spacecraft.model_fields), exclude_none=True)
@@ -66,17 +74,24 @@ class RelativeElements(Table):
     """Mean quasi-nonsingular relative elements, times the semi-major axis."""
 
     da: float = 0.0
+    """Relative semi-major axis. It is not held: it takes the value that stops the drift."""
     dl: float = 0.0
+    """Relative mean longitude: the mean along-track offset."""
     dex: float = 0.0
+    """Relative eccentricity vector, towards the node."""
     dey: float = 0.0
+    """Relative eccentricity vector, 90° past the node."""
     dix: float = 0.0
+    """Difference in inclination."""
     diy: float = 0.0
+    """Difference in the node, times sin i."""
 
 
 class Deputy(Craft):
     """A deputy of a custom formation, or what differs about one of any other formation."""
 
     name: Name
+    """In any formation but a custom one, a name that the formation gives, such as S0."""
     orbit: Orbit | None = None
     """Its own orbit. It is held on the nearest relative orbit that does not drift."""
     roe_m: RelativeElements | None = None

@@ -50,11 +50,17 @@ class OnBoard(Table):
     gravity_degree: Degree | None = None
     """Degree and order at which gravity is cut."""
     drag: bool = True
+    """With false, the craft do not model it."""
     sun: bool = True
+    """With false, the craft do not model it."""
     moon: bool = True
+    """With false, the craft do not model it."""
     radiation_pressure: bool = True
+    """With false, the craft do not model it."""
     solid_tides: bool = True
+    """With false, the craft do not model it."""
     ocean_tides: bool = True
+    """With false, the craft do not model it."""
     spacecraft: Literal["each", "nominal"] = "each"
     """Each craft's own mass and areas, or only `[spacecraft]`. Dispersions are never known."""
 

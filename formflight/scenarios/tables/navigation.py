@@ -13,6 +13,7 @@ class Outage(Table):
     start_s: NonNegative
     """Since the epoch."""
     duration_s: Positive
+    """Of each outage."""
     repeat_s: Positive | None = None
     """The outage comes again at this interval."""
     deputy: Name | None = None
@@ -31,7 +32,9 @@ class Navigation(Table):
     correlation_time_s: NonNegative = 0.0
     """Of the relative errors, as a Gauss-Markov process. With 0 they are white."""
     position_bias_m: Vector = Field(default=[0.0, 0.0, 0.0])
+    """A constant error of the relative position, which the filter does not know."""
     velocity_bias_m_s: Vector = Field(default=[0.0, 0.0, 0.0])
+    """The same for the relative velocity."""
     interval_s: Positive | None = None
     """Between relative measurements, rounded to whole steps. By default every step."""
     outages: list[Outage] = Field(default=[])
