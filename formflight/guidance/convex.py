@@ -6,6 +6,7 @@ the burn between nodes, which is spread evenly over the steps that may fire. Bot
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -14,7 +15,6 @@ import numpy as np
 import scipy.sparse
 
 from formflight.errors import InputError, RunError
-from formflight.guidance.goals import relative_longitude_row
 from formflight.guidance.interfaces import Rules
 from formflight.guidance.objectives import Objective
 from formflight.guidance.sensitivity import from_start
@@ -29,7 +29,11 @@ from formflight.support.arrays import Floats
 KEY = "formation.quasi_natural"
 _NODES_PER_ORBIT = 75
 _PLANNED_SHARE = 0.8  # of the largest burn; the rest is kept for the feedback
+_LEEWAY = 0.01  # the share of a distance that is left for the perturbations
+_ERROR_LEEWAY = 0.25
 _COST_SCALE = 1e4  # errors in centimetres suit the solver's tolerances
+# Where the cost is nearly flat, the solver can stall just short of its usual tolerances.
+_ATTEMPTS: tuple[dict[str, float], ...] = ({}, {"tol_feas": 1e-6, "tol_gap_rel": 1e-5})
 
 
 class Plan(NamedTuple):
@@ -71,28 +75,34 @@ def solve(settings: QuasiNatural, horizon: Horizon, tasks: Sequence[Task]) -> li
     if settings.min_separation_m and tasks[0].lane is None:
         line = [part.along(1) for part in parts]
         line.insert(sum(not task.ahead_of_chief for task in tasks), 0)
+        least_m = (1 + _LEEWAY) * settings.min_separation_m
         gaps = [ahead - behind for behind, ahead in pairwise(line)]
-        groups[f"{KEY}.min_separation_m"] = [gap >= settings.min_separation_m for gap in gaps]
+        groups[f"{KEY}.min_separation_m"] = [gap >= least_m for gap in gaps]
     physics = [constraint for part in parts for constraint in part.physics()]
 
-    def feasible(names: list[str], cost: Any = 0) -> bool:
-        chosen = [constraint for name in names for constraint in groups[name]]
-        problem = cp.Problem(cp.Minimize(cost), physics + chosen)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the status says the same
-            try:
-                problem.solve(solver=cp.CLARABEL)
-            except cp.SolverError:
-                return False
-        return bool(problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE))
+    cost = cp.Minimize(_COST_SCALE * sum(part.cost() for part in parts))
 
-    if feasible(list(groups), _COST_SCALE * sum(part.cost() for part in parts)):
+    def outcome(names: list[str]) -> str:
+        problem = cp.Problem(cost, physics + [each for name in names for each in groups[name]])
+        for options in _ATTEMPTS:
+            with warnings.catch_warnings(), suppress(cp.SolverError):
+                warnings.simplefilter("ignore")  # the status says the same
+                problem.solve(solver=cp.CLARABEL, **options)
+                return str(problem.status).removesuffix("_inaccurate")
+        return "unknown"
+
+    conflict = list(groups)
+    status = outcome(conflict)
+    if status == "optimal":
         return [part.plan() for part in parts]
-    if feasible(conflict := list(groups)):
-        raise RunError(f"{KEY}: the solver did not converge. Change fuel_weight_m_s.")
     for name in groups:  # what is left can be met once any one of it is dropped
-        if not feasible(others := [each for each in conflict if each != name]):
-            conflict = others
+        if outcome(others := [each for each in conflict if each != name]) == "infeasible":
+            conflict, status = others, "infeasible"
+    if status != "infeasible":
+        raise RunError(
+            f"{KEY}: the solver did not converge, so the constraints can barely be met, if at all. "
+            f"Relax one of {', '.join(groups)}, or change fuel_weight_m_s."
+        )
     raise InputError(
         f"{KEY}: the design is infeasible. No repeating motion meets these constraints together: "
         f"{', '.join(conflict)}. Relax one of them."
@@ -128,6 +138,10 @@ class _Part:
         self._pushes = apply(back, task.defects)
         self._carried = cp.Variable(6 * len(self._nodes))
         self._burns = cp.Variable((len(self._nodes) - 1, 3))
+        # An earlier plan may hand over a state that the newer forces carry just past a bound.
+        # These are the excess of the distances and of the error, in metres.
+        free = task.initial is None
+        self._excess = cp.Constant(np.zeros(2)) if free else cp.Variable(2, nonneg=True)
 
     def _each_node(self, rows: Floats, where: Any = slice(None)) -> Any:
         """``rows`` (nodes, k, 6) times the state, at some of the nodes."""
@@ -144,6 +158,30 @@ class _Part:
         rows = np.pad(target.projection, [(0, 0), (0, 0), (0, 3)])
         return self._each_node(rows, inside) - target.wanted[inside].ravel()
 
+    def _errors_at_every_step(self) -> Any:
+        """Inside the regions. Between nodes the error can pass what it is at either."""
+        steps = np.flatnonzero(self._inside[:-1])
+        node = np.searchsorted(self._nodes, steps, side="right") - 1
+
+        def since_node(changes: Floats) -> Floats:
+            before = changes.cumsum(axis=0) - changes
+            return np.asarray(before[steps] - before[self._nodes[node]])
+
+        def at_nodes(blocks: Floats, variable: Any, count: int) -> Any:
+            shape = blocks.shape[1] * len(steps), blocks.shape[2] * count
+            where = blocks, node, np.arange(len(steps) + 1)
+            return scipy.sparse.bsr_array(where, shape=shape).tocsr() @ variable
+
+        target = self._task.objective.target(self._horizon.arc[steps])
+        rows = target.projection @ self._forwards[steps, :3]
+        kicks = since_node(self._kicks * self._on_beat[:, None, None])
+        kicks /= np.maximum(self._chances[node], 1)[:, None, None]
+        return (
+            at_nodes(rows, self._carried, len(self._nodes))
+            + at_nodes(rows @ kicks, self._burns.flatten("C"), len(self._chances))
+            + (apply(rows, since_node(self._pushes)) - target.wanted).ravel()
+        )
+
     @property
     def _imaged(self) -> Any:
         return self._inside[self._nodes]
@@ -157,7 +195,7 @@ class _Part:
         orbits = self._nodes[-1] / self._task.rules.orbit_steps
         fuel = self._horizon.arc.mean_motion / orbits * cp.sum(cp.abs(self._burns))
         misfit = cp.sum_squares(cp.multiply(np.sqrt(weights), self._errors()))
-        return misfit + self._settings.fuel_weight_m_s * fuel
+        return misfit + self._settings.fuel_weight_m_s * fuel + cp.sum(self._excess)
 
     def physics(self) -> list[Any]:
         """Thesis 6.2 and 6.3. A turn ends between steps, so it is the elements that repeat."""
@@ -173,9 +211,13 @@ class _Part:
             carried[6:] - carried[:-6] == kicks @ self._burns.flatten("C") + pushes,
             first @ carried[6 * node : 6 * node + 6] == last @ carried[-6:],
         ]
-        if self._task.initial is not None:
-            constraints.append(carried[:6] == self._task.initial / self._metres)
-        return constraints
+        if self._task.initial is None:
+            return constraints
+        settings = self._settings
+        distances = [*settings.max_displacement_m.values(), settings.min_separation_m or np.inf, 50]
+        allowed = [_LEEWAY * min(distances), _ERROR_LEEWAY * (settings.max_error_m or 1)]
+        start = carried[:6] == self._task.initial / self._metres
+        return [*constraints, start, self._excess <= np.array(allowed)]
 
     def limits(self) -> list[tuple[str, Any]]:
         """Thesis 6.4–6.6 and the other constraints that a user can relax, each with its key."""
@@ -186,11 +228,9 @@ class _Part:
             limits.extend([(key, value <= bound), (key, value >= -bound)])
 
         if task.objective.relative_longitude_m is not None:
-            share = np.diff(self._nodes, append=0).clip(0) * (
-                self._nodes >= self._horizon.repeat_from
-            )
-            rows = share[:, None] * (relative_longitude_row(n) @ self._forwards[self._nodes])
-            longitude = rows.ravel() / share.sum() @ self._carried
+            # Over a turn that repeats, the mean of a·δl is that of y.
+            gaps = np.diff(self._nodes) * (self._nodes[:-1] >= self._horizon.repeat_from)
+            longitude = np.convolve(gaps / gaps.sum(), [0.5, 0.5]) @ self.along(1)
             limits.append(("formation.spacing_m", longitude == task.objective.relative_longitude_m))
         for key, closed in self._closed.items():
             if closed.any():
@@ -205,13 +245,15 @@ class _Part:
             if impulse < np.inf:
                 within(key, burns, np.outer(self._chances, [impulse / n] * 3))
         for name, distance in settings.max_displacement_m.items():
-            within(f"{KEY}.max_displacement_m.{name}", self.along(AXES.index(name)), distance)
+            position = self.along(AXES.index(name))
+            within(f"{KEY}.max_displacement_m.{name}", position, distance + self._excess[0])
         if settings.max_error_m:
-            within(f"{KEY}.max_error_m", self._errors(), settings.max_error_m)
+            bound = settings.max_error_m + self._excess[1]
+            within(f"{KEY}.max_error_m", self._errors_at_every_step(), bound)
         if task.lane is not None:
             for sign, edge in zip((1, -1), task.lane, strict=True):
                 if np.isfinite(edge).all():
-                    kept = sign * (self.along(1) - edge[self._nodes]) >= 0
+                    kept = sign * (self.along(1) - edge[self._nodes]) >= -self._excess[0]
                     limits.append((f"{KEY}.min_separation_m", kept))
         return limits
 

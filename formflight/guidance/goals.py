@@ -96,6 +96,12 @@ class HoldElements:
     def hcw_elements(self, arc: Arc, inside: Flags) -> Floats:
         return np.array([0.0, *self.roe_m[1:]])
 
+    def burn_angle(self) -> float | None:
+        """The u, give or take half a turn, at which an along-track burn undoes J2's turning of
+        the relative eccentricity vector. None if there is no vector to speak of."""
+        ex, ey = self.roe_m[2:4]
+        return float(np.arctan2(ey, ex) + np.pi / 2) if np.hypot(ex, ey) > 1 else None
+
     def equations(self, arc: Arc, inside: Flags, sensitivity: Floats) -> Equations:
         to_elements = np.linalg.inv(roe_to_hcw_matrix(arc.u, arc.mean_motion))
         return Equations(

@@ -1,6 +1,6 @@
 """Chooses the law that ``[guidance]`` asks for."""
 
-from formflight.guidance.goals import Goal
+from formflight.guidance.goals import Goal, HoldElements
 from formflight.guidance.interfaces import Law, Setting
 from formflight.guidance.natural import design_natural
 from formflight.guidance.periodic import HcwLaw, SplineLaw
@@ -13,4 +13,5 @@ def law_for(goal: Goal, name: str, setting: Setting) -> Law:
         return HcwLaw(goal.hcw_elements(setting.lap, rules.regions.contains(setting.lap.u)))
     if guidance.refresh_orbits == 0:
         return SplineLaw(design_natural(goal, setting.propagators[name], rules))
-    return RenewedLaw(goal, guidance.refresh_orbits, guidance.renewal_damping)
+    burn_angle = goal.burn_angle() if isinstance(goal, HoldElements) else None
+    return RenewedLaw(goal, guidance.refresh_orbits, guidance.renewal_damping, burn_angle)

@@ -45,6 +45,7 @@ class AlongTrackObjective:
 
     lead_s: float
     along_track_weight: float
+    fixed_speed_m_s: float | None = None  # in place of the Earth-fixed speed, which varies
     axes = AXES
     relative_longitude_m = None
 
@@ -53,7 +54,9 @@ class AlongTrackObjective:
         return 1.0, self.along_track_weight, 1.0
 
     def target(self, arc: Arc) -> Target:
-        return Target(arc.zero_doppler, np.outer(arc.ground_speed, [0, self.lead_s, 0]))
+        fixed = self.fixed_speed_m_s
+        speed = arc.ground_speed if fixed is None else np.full(len(arc), fixed)
+        return Target(arc.zero_doppler, np.outer(speed, [0, self.lead_s, 0]))
 
 
 class Steering(NamedTuple):

@@ -68,7 +68,10 @@ class Lane:
 
 @dataclass(frozen=True)
 class QuasiNaturalLaw:
-    """Plans two turns under the on-board dynamics, of which the second repeats; flies the first."""
+    """Plans two turns under the on-board dynamics, of which the second repeats; flies the first.
+
+    It starts on a turn that repeats: a free start would make the first turn cheaper than the rest.
+    """
 
     settings: QuasiNatural
     objective: Objective
@@ -76,7 +79,7 @@ class QuasiNaturalLaw:
     lane: Lane | None
 
     def references(self, propagator: Propagator, rules: Rules) -> Iterator[Reference]:
-        start, state = 0, None
+        start, state = 0, self.first_lap(propagator, rules).plan.states[0]
         while True:
             horizon, plan = self._refine(propagator, rules, start, 2, state)
             steps = horizon.repeat_from

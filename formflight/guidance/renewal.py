@@ -13,6 +13,7 @@ from formflight.orbits.regions import TURN
 
 # Over less of the orbit than this, a transfer costs far more than it needs to.
 _NARROWEST_GAP_RAD = np.radians(60)
+_SLACK_RAD = np.radians(20)  # by which a law may start past its burn and still hand over there
 
 
 def look_ahead_orbits(refresh_orbits: int) -> float:
@@ -27,12 +28,13 @@ class RenewedLaw:
     goal: Goal
     refresh_orbits: int
     damping: float = 0.0
+    burn_angle: float | None = None  # where the dearest burns lie, give or take half a turn
 
     def references(self, propagator: Propagator, rules: Rules) -> Iterator[Reference]:
         orbits = self._orbits_from(0, propagator, rules)
         flight = design_natural(self.goal, propagator, rules, 0, orbits)
         while True:
-            steps = _steps_to_handover(flight, rules, orbits)
+            steps = _steps_to_handover(flight, rules, orbits, self.burn_angle)
             start = flight.start + steps
             orbits = self._orbits_from(start, propagator, rules)
             following = design_natural(
@@ -57,9 +59,16 @@ class RenewedLaw:
         return self.refresh_orbits if left >= self.refresh_orbits else max(1, int(left - 1.5))
 
 
-def _steps_to_handover(flight: NaturalFlight, rules: Rules, orbits: int) -> int:
-    """Laws change where the widest gap between the regions ends."""
-    angle = (sum(rules.regions.widest_gap()) - flight.arc.u[0] - np.pi) % TURN - np.pi
+def _steps_to_handover(
+    flight: NaturalFlight, rules: Rules, orbits: int, burn_angle: float | None
+) -> int:
+    """Laws change where the widest gap between the regions ends. With no gap they change at a
+    burn, so that the transfer's turn holds the three burns that a least-fuel one needs."""
+    start, width = rules.regions.widest_gap()
+    if width == 0 and burn_angle is not None:
+        angle = (burn_angle - flight.arc.u[0] + _SLACK_RAD) % np.pi - _SLACK_RAD
+    else:
+        angle = (start + width - flight.arc.u[0] - np.pi) % TURN - np.pi
     return min(
         int(np.searchsorted(flight.arc.swept_angle(), angle + orbits * TURN)), len(flight.arc) - 1
     )

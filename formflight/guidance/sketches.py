@@ -8,7 +8,13 @@ import numpy as np
 from formflight.guidance.interfaces import Rules
 from formflight.guidance.objectives import Objective
 from formflight.orbits.arc import Arc
-from formflight.orbits.elements import Elements, cartesian_to_elements, true_to_mean_latitude
+from formflight.orbits.constants import EARTH_J2, EARTH_RADIUS_M
+from formflight.orbits.elements import (
+    Elements,
+    cartesian_to_elements,
+    mean_motion,
+    true_to_mean_latitude,
+)
 from formflight.orbits.regions import Regions
 from formflight.orbits.relative import roe_to_hcw_matrix
 from formflight.orbits.tandems import keplerian_arc
@@ -56,6 +62,15 @@ class Board:
 def hcw_positions(arc: Arc, roe_m: Floats) -> Floats:
     """Thesis 5.15."""
     return np.asarray(roe_to_hcw_matrix(arc.u, arc.mean_motion)[:, :3] @ roe_m)
+
+
+def keeping_cost_m_s2(chief: Elements, roe_m: Floats) -> float:
+    """Against J2: Scala and Villano 24–25, and the drift of δiy in the last row of their 20."""
+    rate = mean_motion(float(chief.semi_major_axis))
+    k = 0.75 * EARTH_J2 * rate * (EARTH_RADIUS_M / chief.semi_major_axis) ** 2
+    turning = k * (5 * np.cos(chief.inclination) ** 2 - 1) * np.hypot(*roe_m[2:4])
+    sliding = 2 * k * np.sin(chief.inclination) ** 2 * roe_m[4]
+    return float(rate * (abs(turning) / 2 + abs(sliding)))
 
 
 def mean_chief(scenario: Scenario, lap: Arc) -> Elements:

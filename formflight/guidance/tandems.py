@@ -8,7 +8,7 @@ from formflight.errors import InputError
 from formflight.guidance.goals import HoldElements
 from formflight.guidance.interfaces import Member, Setting
 from formflight.guidance.laws import law_for
-from formflight.guidance.sketches import Board, Drawing, Sketch, mean_chief
+from formflight.guidance.sketches import Board, Drawing, Sketch, keeping_cost_m_s2, mean_chief
 from formflight.orbits import tandems
 from formflight.orbits.elements import Elements, is_equatorial
 from formflight.orbits.relative import elements_to_roe
@@ -46,7 +46,9 @@ def members(formation: Tandem, setting: Setting) -> dict[str, Member]:
 def drawing(formation: Tandem, board: Board) -> Drawing:
     arc = tandems.keplerian_arc(board.chief)
     positions = tandems.keplerian_positions(arc, deputy_elements(formation, board.chief))
-    return Drawing(arc, {"D1": Sketch(positions, _relative_elements(formation, board.chief))})
+    roe_m = _relative_elements(formation, board.chief)
+    sketch = Sketch(positions, roe_m, None, keeping_cost_m_s2(board.chief, roe_m))
+    return Drawing(arc, {"D1": sketch})
 
 
 def _relative_elements(tandem: Tandem, chief: Elements) -> Floats:

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from formflight.analysis.design.cautions import closeness_warnings
 from formflight.analysis.design.figures import Figures, closest_approaches
 from formflight.analysis.design.motion import Course, Motion
-from formflight.analysis.design.study import Study, closeness_warnings, prepare, study_formation
+from formflight.analysis.design.study import Study, prepare, study_formation
 from formflight.guidance.formations.phases import phase_scenario
 from formflight.guidance.phasing import PhasedLaw, Timetable
 from formflight.orbits.constants import DAY_S, YEAR_S
@@ -35,7 +36,7 @@ def study_phases(
         study_formation(_alone(scenario, formation, index), plugins, progress)
         for index in range(len(formation.phases))
     ]
-    mission = prepare(scenario, 2, plugins, progress)
+    mission = prepare(scenario, 1, plugins, progress)
     transfers = [_transfer(mission, index) for index in range(len(studies))]
     period_s = TURN / mission.outline.mean_motion
     phases, warnings = [], []

@@ -1,4 +1,4 @@
-"""Designs a formation both ways, and judges what comes out."""
+"""Designs a formation in closed form and under the on-board dynamics."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from formflight.analysis.design import cautions
 from formflight.analysis.design.figures import (
     Figures,
     array_figures,
-    closest_approaches,
     deputy_figures,
 )
 from formflight.analysis.design.motion import (
@@ -23,14 +23,15 @@ from formflight.guidance.formations import draw_deputies
 from formflight.guidance.sketches import Drawing
 from formflight.scenarios.model import Scenario
 from formflight.scenarios.tables.formation.baselines import FixedBaseline, Helical
-from formflight.scenarios.tables.formation.lines import Array, CrossTrack, Line
-from formflight.scenarios.tables.safety import Safety
+from formflight.scenarios.tables.formation.lines import Array, Line
 from formflight.simulator.mission import Mission
 from formflight.simulator.plugins.loading import Plugins
 from formflight.support.progress import Progress
 
+# A renewed law looks ahead, so it gets fewer orbits. Each span then needs one block of the track.
 _ORBITS = 5
-_QUASI_NATURAL_ORBITS = 3  # each of them is a convex programme for every deputy
+_RENEWED_ORBITS = 3
+_QUASI_NATURAL_ORBITS = 2
 _LONGEST_RENEWAL_ORBITS = 20
 _SHORTEST_PERIOD_S = 5200.0
 
@@ -81,9 +82,12 @@ def study_formation(scenario: Scenario, plugins: Plugins, progress: Progress) ->
             array["duty_by_steering"] = _duty_by_steering(drawing, formation, mission)
     motions = [motion for motion in (closed_form, on_board) if motion]
     warnings = [
-        *closeness_warnings(motions, scenario),
-        *_thrust_warnings(on_board, mission),
-        *_remarks(scenario, mission),
+        *cautions.closeness_warnings(motions, scenario),
+        *cautions.helix_warnings(motions[0], scenario),
+        *cautions.thrust_warnings(on_board, mission),
+        *cautions.conformity_warnings(array),
+        *cautions.refinement_warnings(deputies, scenario),
+        *cautions.remarks(scenario, mission),
     ]
     return Study(scenario, closed_form, on_board, deputies, array, warnings)
 
@@ -100,8 +104,8 @@ def _span(scenario: Scenario) -> tuple[float, float | None]:
         deputy.guidance_file or deputy.guidance_plugin for deputy in scenario.deputies
     )
     if cycle < 2 or forced:
-        return _ORBITS, None
-    paid = cycle * math.ceil(_ORBITS / cycle)
+        return _RENEWED_ORBITS if guidance.refresh_orbits else _ORBITS, None
+    paid = cycle * math.ceil(_RENEWED_ORBITS / cycle)
     return paid + 0.5, paid
 
 
@@ -121,63 +125,3 @@ def _duty_by_steering(drawing: Drawing, array: Array, mission: Mission) -> list[
         duties = {key: figures[key] for key in ("duty_percent", "duty_in_regions_percent")}
         curve.append({"steering_deg": limit_deg, **duties})
     return curve
-
-
-def closeness_warnings(motions: list[Motion], scenario: Scenario, when: str = "") -> list[str]:
-    limits = {
-        "safety.keep_out_m": (scenario.safety or Safety()).keep_out_m,
-        "requirements.min_separation_m": scenario.requirements.min_separation_m or 0.0,
-    }
-    key = max(limits, key=limits.__getitem__)
-    passes: dict[tuple[str, ...], float] = {}
-    for motion in motions:
-        approaches = closest_approaches(motion.positions, scenario.chief_name)
-        for name, (distance_m, other) in approaches.items():
-            pair = tuple(sorted([name, other]))
-            passes[pair] = min(distance_m, passes.get(pair, np.inf))
-    close = sorted((distance, pair) for pair, distance in passes.items() if distance < limits[key])
-    if not close:
-        return []
-    distance_m, (one, other) = close[0]
-    more = f", and {len(close) - 1} more pairs are under it too" if len(close) > 1 else ""
-    return [
-        f"Risk of collision: {one} and {other} pass dangerously close{when}, {distance_m:.2f} m "
-        f"apart. The limit, {key}, is {limits[key]:g} m{more}. Move them apart."
-    ]
-
-
-def _thrust_warnings(motion: Motion, mission: Mission) -> list[str]:
-    warnings = []
-    for name, course in motion.courses.items():
-        assert course.burns is not None
-        share = float(np.abs(course.burns).max() / mission.rules[name].largest_burn_m_s)
-        if share > 1:
-            warnings.append(
-                f"{name} needs {share:.2f} times thruster.max_thrust_n, so it cannot fly as "
-                "designed. Raise the thrust, or make the formation smaller."
-            )
-    return warnings
-
-
-def _remarks(scenario: Scenario, mission: Mission) -> list[str]:
-    formation, remarks = scenario.formation, list(mission.outline.start.notes)
-    if formation.kind == "custom":
-        remarks += [note for member in mission.members.values() for note in member.notes]
-    if isinstance(formation, FixedBaseline):
-        remarks.append(
-            "A fixed baseline is not passively safe: a deputy whose thrust stops starts to move "
-            "at once, and across track it reaches the chief's orbit in a quarter of a turn."
-        )
-    squinted = isinstance(formation, CrossTrack) and formation.squint_by == "beam"
-    if squinted and scenario.radar.squint_deg:
-        remarks.append(
-            "A squinted beam leaves the array in the zero-Doppler plane. If the craft yaw "
-            'instead, set formation.squint_by = "yaw".'
-        )
-    if scenario.guidance.refresh_orbits > _LONGEST_RENEWAL_ORBITS:
-        remarks.append(f"The design renews its guidance every {_LONGEST_RENEWAL_ORBITS} orbits.")
-    if scenario.chief.orbit_control == "hold":
-        remarks.append("The Δv leaves out making up the chief's drag, which `run` gives.")
-    if mission.reentry:
-        remarks.append(mission.reentry)
-    return remarks

@@ -26,11 +26,13 @@ def drawing(formation: AlongTrack, board: Board) -> Drawing:
 
 
 def _objectives(formation: AlongTrack, prf_hz: float, lap: Arc) -> dict[str, AlongTrackObjective]:
-    spacing_s = formation.spacing_m / float(lap.ground_speed.mean())
+    speed = float(lap.ground_speed.mean())
+    spacing_s = formation.spacing_m / speed
     return {
         name: AlongTrackObjective(
             interleaving_lead_s(place, formation.satellites, prf_hz, place * spacing_s),
             formation.along_track_weight,
+            speed if formation.hold == "distance" else None,
         )
         for name, place in formation.places().items()
     }

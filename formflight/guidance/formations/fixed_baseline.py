@@ -35,9 +35,10 @@ class Station:
 def stations(formation: FixedBaseline, radar: Radar) -> dict[str, Station]:
     share = _perpendicular_share(formation, radar) if formation.measured == "perpendicular" else 1
     axis = np.eye(3)[AXES.index(formation.direction)]
+    offsets = formation.along_track_m or [0.0] * len(formation.baselines_m)
     return {
-        name: Station(baseline / share * axis + [0, formation.along_track_m, 0])
-        for name, baseline in formation.baselines().items()
+        name: Station(baseline / share * axis + [0, ahead, 0])
+        for (name, baseline), ahead in zip(formation.baselines().items(), offsets, strict=True)
     }
 
 

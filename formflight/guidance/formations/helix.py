@@ -7,9 +7,7 @@ from formflight.guidance.interfaces import Member, Setting
 from formflight.guidance.keeping.impulses import ImpulsiveKeeping, Sessions
 from formflight.guidance.keeping.steady import ElementsLqr, SteadyLaw
 from formflight.guidance.laws import law_for
-from formflight.guidance.sketches import Board, Drawing, Sketch, hcw_positions
-from formflight.orbits.constants import EARTH_J2, EARTH_RADIUS_M
-from formflight.orbits.elements import Elements, mean_motion
+from formflight.guidance.sketches import Board, Drawing, Sketch, hcw_positions, keeping_cost_m_s2
 from formflight.scenarios.tables.formation.baselines import Helical
 from formflight.support.arrays import Floats
 
@@ -20,15 +18,6 @@ def relative_elements(helix: Helical) -> dict[str, Floats]:
     inclination = helix.cross_track_m * np.array([np.cos(node), np.sin(node)])
     shape = np.array([0.0, helix.along_track_m, *eccentricity, *inclination]).round(9)
     return {name: size * shape + 0.0 for name, size in helix.sizes().items()}
-
-
-def keeping_cost_m_s2(chief: Elements, roe_m: Floats) -> float:
-    """Against J2: Scala and Villano 24–25, and the drift of δiy in the last row of their 20."""
-    rate = mean_motion(float(chief.semi_major_axis))
-    k = 0.75 * EARTH_J2 * rate * (EARTH_RADIUS_M / chief.semi_major_axis) ** 2
-    turning = k * (5 * np.cos(chief.inclination) ** 2 - 1) * np.hypot(*roe_m[2:4])
-    sliding = 2 * k * np.sin(chief.inclination) ** 2 * roe_m[4]
-    return float(rate * (abs(turning) / 2 + abs(sliding)))
 
 
 def members(formation: Helical, setting: Setting) -> dict[str, Member]:

@@ -88,12 +88,15 @@ class FixedBaseline(FormationBase):
     """One for each deputy."""
     measured: Literal["separation", "perpendicular"] = "separation"
     """Whether `baselines_m` lie along `direction`, or square to the radar's line of sight."""
-    along_track_m: Offset = 0.0
-    """A further offset of every deputy. It costs nothing, and helps if the thrust should stop."""
+    along_track_m: list[Offset] | None = None
+    """A further offset for each deputy. It costs nothing, and keeps the craft apart in a transfer
+    or if the thrust should stop."""
 
     @model_validator(mode="after")
     def _apart(self) -> Self:
-        self.baselines()
+        count = len(self.baselines())
+        if self.along_track_m is not None and len(self.along_track_m) != count:
+            raise ValueError(f"along_track_m needs one value for each of the {count} baselines_m")
         return self
 
     def baselines(self) -> dict[str, float]:

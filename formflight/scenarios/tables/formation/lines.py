@@ -16,7 +16,7 @@ from formflight.scenarios.tables.formation.base import (
 class QuasiNatural(Table):
     """The cost and constraints of the general design (thesis 6.2–6.7)."""
 
-    fuel_weight_m_s: Annotated[float, Field(ge=1e-6, le=1e6)] = 0.01
+    fuel_weight_m_s: Annotated[float, Field(ge=1e-4, le=1e6)] = 0.01
     """The cost is the mean squared error (m²) plus this times the Δv of an orbit (m/s)."""
     windows_deg: Annotated[list[Range], Field(min_length=1, max_length=20)] | None = None
     """Where planned burns may lie, as [start, end] in argument of latitude. By default anywhere."""
@@ -66,6 +66,9 @@ class AlongTrack(Line):
     kind: Literal["along-track"]
     along_track_weight: Positive = 10.0
     """The weight of the squared along-track error in the design; the other axes have 1."""
+    hold: Literal["lead", "distance"] = "lead"
+    """What stays constant: each deputy's lead in time, so that its distance follows the Earth-fixed
+    speed and the samples interleave exactly; or its distance, as in the thesis's figures."""
 
 
 class Array(Line):
