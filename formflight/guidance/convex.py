@@ -32,6 +32,7 @@ _PLANNED_SHARE = 0.8  # of the largest burn; the rest is kept for the feedback
 _LEEWAY = 0.01  # the share of a distance that is left for the perturbations
 _ERROR_LEEWAY = 0.25
 _COST_SCALE = 1e4  # errors in centimetres suit the solver's tolerances
+_FUEL_SCALE = 100  # and a light weight must not let the fuel sink below them
 # Where the cost is nearly flat, the solver can stall just short of its usual tolerances.
 _ATTEMPTS: tuple[dict[str, float], ...] = ({}, {"tol_feas": 1e-6, "tol_gap_rel": 1e-5})
 
@@ -80,7 +81,8 @@ def solve(settings: QuasiNatural, horizon: Horizon, tasks: Sequence[Task]) -> li
         groups[f"{KEY}.min_separation_m"] = [gap >= least_m for gap in gaps]
     physics = [constraint for part in parts for constraint in part.physics()]
 
-    cost = cp.Minimize(_COST_SCALE * sum(part.cost() for part in parts))
+    scale = max(_COST_SCALE, _FUEL_SCALE / settings.fuel_weight_m_s)
+    cost = cp.Minimize(scale * sum(part.cost() for part in parts))
 
     def outcome(names: list[str]) -> str:
         problem = cp.Problem(cost, physics + [each for name in names for each in groups[name]])
