@@ -1,8 +1,11 @@
 """The position error: around the orbit, over time and by month."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from formflight.campaigns.results import Results
 from formflight.reports import style
@@ -17,8 +20,10 @@ from formflight.reports.campaign.wording import (
     runs_in_words,
 )
 from formflight.reports.page import Block, Paragraph, Plot, Section
+from formflight.simulator.records import ENVELOPE_BINS
 from formflight.support.arrays import Floats
 
+_BIN_DEG = 360 / ENVELOPE_BINS
 _ZOOM_RATIO = 4  # errors outside the regions that are this much larger run off the panel
 
 
@@ -27,7 +32,7 @@ def accuracy_section(results: Results, timeline: Timeline) -> Section | None:
         return None
     runs = runs_in_words(results.summary)
     envelope = (
-        f"The grey band holds every step of every deputy in {runs}, in bins of 6°."
+        f"The grey band holds every step of every deputy in {runs}, in bins of {_BIN_DEG:g}°."
         if good_runs(results.summary)
         else "Every run failed, so there is no envelope."
     )
@@ -77,23 +82,24 @@ def error_around_orbit(results: Results, timeline: Timeline) -> Figure:
             lines.draw_deputies(panel, shown.names, across, broken)
         bins = results.envelope[results.envelope["axis"] == axis].groupby("u_deg")
         low, high = bins["min_m"].min() * unit.per_metre, bins["max_m"].max() * unit.per_metre
-        if len(low):
-            panel.fill_between(
-                low.index,
-                low,
-                high,
-                step="mid",
-                color=style.MUTED,
-                alpha=0.25,
-                lw=0,
-                label="All runs",
-            )
+        edges = np.add.outer(low.index.to_numpy(), [-_BIN_DEG / 2, _BIN_DEG / 2]).ravel()
+        if len(edges):
+            band: dict[str, Any] = {
+                "color": style.MUTED,
+                "alpha": 0.25,
+                "lw": 0,
+                "label": "All runs",
+            }
+            panel.fill_between(edges, low.repeat(2), high.repeat(2), **band)
         lines.shade(panel, summary["regions_deg"])
         panel.set(xlim=(0, 360), xticks=range(0, 361, 90), xlabel="Argument of latitude (°)")
         panel.set_ylabel(f"Error ({unit.name})")
         panel.locator_params(axis="y", nbins=6)
         style.set_title(panel, axis_title(axis))
-        _zoom_to_regions(panel, results, axis, errors[shown.imaging])
+        if _zoom_to_regions(panel, results, axis, errors[shown.imaging]):
+            ends = np.ravel(summary["regions_deg"])
+            panel.set_xlim(max(ends.min() - 10, 0), min(ends.max() + 10, 360))
+            panel.xaxis.set_major_locator(MaxNLocator(5))
     style.add_legend(figure)
     return figure
 
@@ -123,9 +129,12 @@ def error_over_time(results: Results, timeline: Timeline) -> Figure:
     return figure
 
 
-def _zoom_to_regions(panel: Axes, results: Results, axis: str, inside: Floats) -> None:
+def _zoom_to_regions(panel: Axes, results: Results, axis: str, inside: Floats) -> bool:
+    """Returns whether the errors outside the regions made it necessary."""
     deputies = results.summary["deputies"].values()
     of_all_runs = max(deputy["error_m"][axis]["max_abs"] or 0 for deputy in deputies)
     reach = max(of_all_runs * error_unit(results.summary).per_metre, np.abs(inside).max(initial=0))
-    if 0 < _ZOOM_RATIO * reach < np.abs(panel.get_ylim()).max():
+    dwarfed = bool(0 < _ZOOM_RATIO * reach < np.abs(panel.get_ylim()).max())
+    if dwarfed:
         panel.set_ylim(-1.6 * reach, 1.6 * reach)
+    return dwarfed

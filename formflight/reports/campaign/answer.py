@@ -91,7 +91,8 @@ def _accuracy_headline(summary: Document) -> Headline:
         return Headline(label, MISSING, note="No step to judge it by", tone="warning")
     sigma, _, axis = max(errors)
     largest = max(each[1] for each in errors)
-    note = f"{axis_title(axis)}; largest on any axis {unit.cell(largest)} {unit.name}"
+    where = " on any axis" * (len(error_axes(summary)) > 1)
+    note = f"{axis_title(axis)}; largest{where} {unit.cell(largest)} {unit.name}"
     return Headline(label, unit.cell(sigma), unit.name, note)
 
 
