@@ -1,7 +1,9 @@
 """One tuning of the controller and the filter, flown on the same noise as every other."""
 
 import functools
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -10,6 +12,7 @@ from formflight.analysis.requirements import Limit, limits_of, require_values
 from formflight.campaigns.batches import COLUMN
 from formflight.campaigns.flight import Flight
 from formflight.errors import RunError
+from formflight.guidance.interfaces import Reference
 from formflight.scenarios.reading import load_scenario
 from formflight.simulator.mission import Mission
 from formflight.simulator.onboard import OnBoardModel
@@ -44,12 +47,19 @@ class Trial:
 
 @dataclass(frozen=True)
 class _KeptModel(Mission):
-    """No tuning changes the on-board model, which is most of the work of planning."""
+    """No tuning changes the on-board model or the guidance, which are much of the planning."""
 
     model: OnBoardModel
+    laws: dict[str, Iterator[Reference]]
 
     def onboard_model(self) -> OnBoardModel:
         return self.model
+
+    def references(self, model: OnBoardModel) -> dict[str, Iterator[Reference]]:
+        copies = {}
+        for name, pieces in self.laws.items():
+            self.laws[name], copies[name] = itertools.tee(pieces)
+        return copies
 
 
 class TrialRange:
@@ -57,7 +67,8 @@ class TrialRange:
 
     def __init__(self, mission: Mission, runs: int, workers: int) -> None:
         parts = {field.name: getattr(mission, field.name) for field in fields(mission)}
-        self._mission = _KeptModel(**parts, model=mission.onboard_model())
+        model = mission.onboard_model()
+        self._mission = _KeptModel(**parts, model=model, laws=mission.references(model))
         self._runs, self._workers = range(runs), workers
 
     def fly(self, settings: Settings) -> Trial:

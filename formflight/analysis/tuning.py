@@ -83,7 +83,7 @@ def search(
         for values in itertools.product(*(knob.coarse or (given[knob.key],) for knob in knobs)):
             trial(values)
         for radius in (0.7, 0.3):
-            best = next(iter(candidates(list(trials.values()))), None)
+            best = first_choice(list(trials.values()))
             if best is None:
                 break
             minimize(  # type: ignore[call-overload]
@@ -107,16 +107,34 @@ def front(trials: list[Trial]) -> list[Trial]:
     return best
 
 
-def candidates(trials: list[Trial]) -> list[Trial]:
-    """The cheapest tuning that should keep the limits, then clearly safer ones in turn. If none
-    should, the most accurate."""
-    best, chosen = front(trials), list[Trial]()
-    for trial in best:
-        if trial.load <= (_SAFER * chosen[-1].load if chosen else 1):
-            chosen.append(trial)
-    if best and best[-1] not in chosen:
-        chosen.append(best[-1])
-    return chosen
+def first_choice(trials: list[Trial]) -> Trial | None:
+    """The cheapest tuning that should keep the limits. If none should, the most accurate."""
+    best = front(trials)
+    return next((trial for trial in best if trial.load <= 1), best[-1] if best else None)
+
+
+def next_choice(
+    trials: list[Trial], failures: list[tuple[Trial, float]], last_chance: bool
+) -> Trial | None:
+    """What to try after these choices have failed, each reaching that share of a limit.
+
+    A choice fails by a margin that was too thin, or by a disturbance that the search did not see,
+    which only a quicker loop answers. The given tuning, the first trial, is the last resort.
+    """
+
+    def may_pass(trial: Trial, failed: Trial, worst_load: float) -> bool:
+        more_accurate = trial.load * worst_load <= _SAFER * failed.load
+        quicker = sum(trial.slowness) * max(worst_load, 2) <= sum(failed.slowness)
+        return trial is not failed and (more_accurate or quicker or trial is trials[0])
+
+    pool = [
+        trial
+        for trial in trials
+        if trial.settles and trial.load <= 1 and all(may_pass(trial, *each) for each in failures)
+    ]
+    if last_chance:
+        return min(pool, key=lambda trial: (trial is not trials[0], trial.load), default=None)
+    return min(pool, key=lambda trial: trial.delta_v_m_s_per_year, default=None)
 
 
 def finite(value: float) -> float | None:

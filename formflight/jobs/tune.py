@@ -1,5 +1,6 @@
 """``formflight tune``: the weights and filter tuning of least Δv that meet ``[requirements]``."""
 
+import math
 import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from formflight.analysis.requirements import limits_of, require_axes
 from formflight.analysis.statistics import Document
 from formflight.analysis.summary import span_in_words
 from formflight.analysis.trials import TIME_CONSTANTS, Settings, Trial, TrialRange
-from formflight.analysis.tuning import candidates, finite, front, knobs_of, search
+from formflight.analysis.tuning import finite, first_choice, front, knobs_of, next_choice, search
 from formflight.analysis.verdict import require_something_to_judge
 from formflight.campaigns.checks import check_before_flight
 from formflight.campaigns.local import usable_cores
@@ -164,10 +165,10 @@ def _confirm(
     """Each candidate gets a seed of its own, which the search has not seen."""
     requirements, confirmations = scenario.requirements, list[Document]()
     needed = runs_needed(requirements.probability, requirements.confidence)
-    queue = candidates(tried)
-    if len(queue) > _MOST_CONFIRMATIONS:  # the last chance goes to the safest
-        queue[_MOST_CONFIRMATIONS - 1 :] = queue[-1:]
-    for attempt, trial in enumerate(queue, 1):
+    trial, failures = first_choice(tried), list[tuple[Trial, float]]()
+    for attempt in range(1, _MOST_CONFIRMATIONS + 1):
+        if trial is None:
+            break
         seed = (scenario.simulation.seed + attempt) % 2**63
         verdict = verify(
             scenario,
@@ -197,7 +198,15 @@ def _confirm(
         broken = {row["name"] for row in verdict.document["requirements"] if not row["passed"]}
         if verdict or broken == {"max_delta_v_m_s_per_year"}:  # a safer one costs more still
             break
+        failures.append((trial, _worst_load(verdict.document)))
+        trial = next_choice(tried, failures, last_chance=attempt + 1 == _MOST_CONFIRMATIONS)
     return confirmations
+
+
+def _worst_load(verdict: Document) -> float:
+    """The largest share of its limit that an error reached."""
+    rows = [row for row in verdict["requirements"] if row["name"].startswith("max_error")]
+    return max(math.inf if row["worst"] is None else row["worst"] / row["limit"] for row in rows)
 
 
 def _document(

@@ -6,7 +6,7 @@ import pytest
 
 import formflight
 from formflight.analysis.trials import Trial
-from formflight.analysis.tuning import Knob, candidates, search
+from formflight.analysis.tuning import Knob, first_choice, search
 
 PAIR = {"formation.satellites": 2, "simulation.duration_orbits": 2}
 
@@ -24,7 +24,7 @@ def test_the_search_finds_a_known_optimum():
 
     knobs = [Knob(key, 1e-3, 1e6, (0.1, 10, 1e4)) for key in "ab"]
     tried = search(fly, knobs, {"a": 1.0, "b": 1.0}, 45)
-    best = candidates(tried)[0]
+    best = first_choice(tried)
     assert len(tried) <= 45
     assert best.load <= 1
     assert best.delta_v_m_s_per_year == pytest.approx(0.15, rel=0.05)
@@ -32,7 +32,7 @@ def test_the_search_finds_a_known_optimum():
 
 def test_a_loop_that_has_not_settled_is_never_chosen():
     slow, sound = Trial({"a": 1}, 0.1, 0.5, (2, 0)), Trial({"a": 2}, 1.0, 0.9, (0.5, 0))
-    assert candidates([slow, sound, Trial({"a": 3}, math.inf)]) == [sound]
+    assert first_choice([slow, sound, Trial({"a": 3}, math.inf)]) is sound
 
 
 def test_the_tuned_scenario_is_cheaper_and_passes_on_yet_another_seed(command, tmp_path):
@@ -51,6 +51,22 @@ def test_the_tuned_scenario_is_cheaper_and_passes_on_yet_another_seed(command, t
     assert verdict
     assert cost < given["delta_v_m_s_per_year"].mean() / 2
     assert cost == pytest.approx(document["delta_v_m_s_per_year"], rel=0.05)
+
+
+def test_a_choice_that_the_whole_flight_breaks_gives_way_to_a_quicker_one():
+    """The search sees two orbits, and not the leak in the third."""
+    leak = {"deputy": "S0", "kind": "stuck", "axis": "cross_track", "thrust_n": 3e-6}
+    changes = {
+        "simulation.duration_orbits": 3,
+        "formation.regions_deg": [[0, 360]],
+        "faults": [leak | {"start_s": 12000}],
+        "requirements.max_error_m.cross_track": 0.05,
+    }
+    tuning = tune(changes, trials=6, search_orbits=2)
+    first, *_, last = tuning.document["confirmations"]
+    assert (first["verdict"]["passed"], last["verdict"]["passed"]) == (False, True)
+    assert first["seed"] != last["seed"]
+    assert last["delta_v_m_s_per_year"] > first["delta_v_m_s_per_year"]
 
 
 def test_a_requirement_out_of_reach_gives_no_scenario(tmp_path):
