@@ -74,7 +74,8 @@ class Drift:
         times_s = np.full(len(tube.steps), np.inf)
         low, high = other.min(axis=0) - keep_out_m, other.max(axis=0) + keep_out_m
         for first in range(0, tube.steps.shape[1] - 1, _SAMPLES_PER_ORBIT):
-            steps, centre, half = (part[:, first : first + _SAMPLES_PER_ORBIT + 1] for part in tube)
+            part = np.s_[:, first : first + _SAMPLES_PER_ORBIT + 1]
+            steps, centre, half = tube.steps[part], tube.centre[part], tube.half_width[part]
             along = centre[..., 1]
             if (along - half[..., 1]).min() > high[1] or (along + half[..., 1]).max() < low[1]:
                 continue

@@ -31,7 +31,7 @@ class Limit:
         """The row and column of the least margin, if there is any value."""
         if np.isnan(values).all():
             return None
-        return divmod(int(np.nanargmin(self.margins(values))), values.shape[1])
+        return divmod(int(np.nanargmin(self.margins(values))), int(values.shape[1]))
 
 
 def limits_of(requirements: Requirements) -> list[Limit]:

@@ -88,7 +88,7 @@ def _trade(document: Document, trials: pd.DataFrame) -> Figure:
 
     def mark(rows: pd.DataFrame, label: str, **style: Any) -> None:
         if rows["share_of_limit"].notna().any():
-            style = {"linestyle": "none", "marker": "o", "markersize": 4} | style
+            style = {"linestyle": "none", "marker": "o", "markersize": 4, **style}
             panel.plot(
                 100 * rows["share_of_limit"], rows["delta_v_m_s_per_year"], label=label, **style
             )

@@ -120,8 +120,8 @@ def _show_replays(verdict: dict[str, Any]) -> None:
     rows = [
         [
             str(replay["run"]),
-            _cell(replay["position_difference_m"] * 1e3, ".3f"),
-            _cell(replay["delta_v_difference_percent"], "+.3f"),
+            _cell(replay["position_difference_m"] * 1e3, ".2g"),
+            _cell(replay["delta_v_difference_percent"], "+.2g"),
         ]
         for replay in verdict["replays"]
     ]
