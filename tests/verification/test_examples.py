@@ -33,3 +33,13 @@ def test_the_notebook_runs_orekit_and_a_parallel_campaign_twice(monkeypatch):
     assert sum("on_the_fast_engine" in each.get("text/plain", "") for each in shown) == 2
     assert any(output.get("text", "").startswith("True 299 of 299") for output in outputs)
     assert any("image/png" in each for each in shown)
+
+
+def test_a_plug_in_from_a_file_can_be_sent_to_a_worker_that_lacks_the_file():
+    import cloudpickle
+
+    from formflight.simulator.plugins.loading import gather_plugins
+
+    scenario = formflight.load_scenario(EXAMPLES / "guidance-law.toml")
+    law = cloudpickle.loads(cloudpickle.dumps(gather_plugins(scenario, True).guidance["D1"]))
+    assert law.positions(np.array([1e5]), np.array([0.0]))[0] == pytest.approx([0, -200, -120])
