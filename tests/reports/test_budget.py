@@ -156,7 +156,7 @@ def test_drag_agrees_with_what_orekit_flew(hostile):
     drawn = line_of(formflight.budget(hostile, years=years), "@SUM(1)", "Drag make-up")
     flown = hostile.summary["chief"]["drag_make_up_m_s_per_year"] * years
     # The orbit's eccentricity, which moves it by 8 km, is left out of the closed form.
-    assert drawn["delta_v_m_s"] == pytest.approx(flown, rel=0.05)
+    assert drawn["delta_v_m_s"] == pytest.approx(flown, rel=0.02)
 
 
 def test_drag_follows_the_solar_cycle(campaign, written):
@@ -204,6 +204,7 @@ def test_avoidance_and_disposal_reach_their_radii():
 
 def test_assumptions_from_a_file_as_notepad_saves_it(command, campaign, tmp_path):
     text = "[budget]\r\nyears = 2\r\ndrag_make_up = false\r\nmargin_percent.disposal = 10\r\n"
+    text += 'lines = [{name = "Wheel\xa0unloading", delta_v_m_s = 1}]'
     (tmp_path / "mine.toml").write_bytes(text.encode("utf-16"))
     words = ("budget", campaign.folder, "--assumptions", "mine.toml", "--out", "b")
     assert command(*words, "--set", "budget.percentile=99")[0] == 0
@@ -215,6 +216,7 @@ def test_assumptions_from_a_file_as_notepad_saves_it(command, campaign, tmp_path
         "drag_make_up": False,
         "margin_percent.disposal": 10,
     }
+    assert "S0,Wheel unloading,entered" in (tmp_path / "b/budget.csv").read_text(encoding="utf-8")
     status, _, errors = command(*words)
     assert (status, "--overwrite" in errors) == (2, True)
 

@@ -8,6 +8,7 @@ import pytest
 
 FEW = ("--runs", 2, "--workers", 1)
 SMALL_TRADE = ("--set", "trade.altitude_points=2", "--set", "trade.baseline_ratio_points=2")
+ACCURACY = ("--set", "requirements.max_error_m.radial=1")
 NAME = "../<script>x</script>[red]x"
 # Each command's words, and whether it prints the craft's names.
 COMMANDS = {
@@ -15,6 +16,7 @@ COMMANDS = {
     "run": (["SCENARIO", *FEW], True),
     "verify": (["SCENARIO", "--runs", 5, "--workers", 1, "--replays", 0, "--no-report"], True),
     "sweep": (["SCENARIO", *FEW, "--vary", "description==1+1,[red]x"], False),
+    "tune": (["SCENARIO", "--runs", 16, "--workers", 1, "--trials", 5, *ACCURACY], False),
     "design": (["SCENARIO"], True),
     "propagate": (["SCENARIO", "--step-s", 600], True),
     "replay": (["RESULTS", "--no-report"], True),

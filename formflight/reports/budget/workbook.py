@@ -18,6 +18,7 @@ _FIRST_CRAFT = 3  # after the columns of the label, the source and the margin
 _AMOUNT, _COUNT = "#,##0.000", "#,##0"
 _INPUT = {"font_color": "#0000c0", "bg_color": "#fff9e5"}
 _HEADING = {"bold": True, "bottom": 1, "bg_color": "#e8eff6"}
+_WARNING = "#9c3a00"
 _WRAPPED = {"text_wrap": True, "valign": "top"}
 
 
@@ -46,7 +47,9 @@ class _BudgetSheet:
         sheet.set_column(1, _FIRST_CRAFT + len(self._craft) - 1, 13)
         _set_up_printing(sheet)
         self._label(f"{summary['name']}: Δv and propellant budget", bold=True, font_size=14)
-        self._label(f"{tables.life_in_words(self._budget)}. Change the shaded cells.")
+        self._label(f"{summary['start']} to {summary['end']}. Change the shaded cells.")
+        if summary["warnings"]:
+            self._label("Read the warnings at the foot of this sheet.", font_color=_WARNING)
         lines = summary["chief"]["lines"]
         self._heading("Δv before margin (m/s)", "Source", "Margin (%)")
         bare = [self._line(index) for index in range(len(lines))]
@@ -57,6 +60,7 @@ class _BudgetSheet:
         ]
         total = self._total("total_delta_v_m_s", f"SUM(@{full[0]}:@{full[-1]})", bold=True, top=1)
         exhaust, mass = self._propulsion(total)
+        sheet.set_h_pagebreaks([self._row])
         if summary["chief_drag_by_year"]:
             others, margin = f"@{total}-@{full[DRAG_ROW]}", f"$C{bare[DRAG_ROW]}"
             self._solar_cases(others, margin, exhaust, mass)
@@ -65,7 +69,7 @@ class _BudgetSheet:
         for line in lines:
             self._note(line["line"], line["basis"])
         for warning in summary["warnings"]:
-            self._note("Warning", warning, font_color="#9c3a00")
+            self._note("Warning", warning, font_color=_WARNING)
 
     def _line(self, index: int) -> int:
         line = self._craft[0]["lines"][index]
@@ -103,7 +107,7 @@ class _BudgetSheet:
 
     def _solar_cases(self, others: str, margin: str, exhaust: int, mass: int) -> None:
         for case, title in tables.CASE_TITLES.items():
-            self._heading(f"Solar activity: {title.lower()}")
+            self._heading(f"Drag case: {title.lower()}")
             sized = [craft["solar_cases"][case] for craft in self._craft]
             drags, totals, masses = (
                 [each[key] for each in sized]

@@ -93,6 +93,7 @@ def separation_figure(results: Results, timeline: Timeline) -> Figure:
     draw_by_deputy(over_runs, results, "closest_approach_m")
     mark_limit(over_runs, results.scenario.requirements.min_separation_m)
     over_runs.set_xlabel("Distance (m)")
+    over_runs.locator_params(axis="x", nbins=3)  # the labels may have many digits
     style.set_title(over_runs, "Closest approach")
     style.add_legend(figure)
     return figure

@@ -61,7 +61,7 @@ def _envelopes(named: dict[str, Results]) -> Figure:
             bins = results.envelope[results.envelope["axis"] == axis].groupby("u_deg")
             reach = np.maximum(-bins["min_m"].min(), bins["max_m"].max()) * unit.per_metre
             look = style.series_style(index, label=label, drawstyle="steps-mid")
-            panel.plot(list(bins.groups), reach, **look)
+            panel.plot(bins.size().index.to_numpy(), reach, **look)
         if all(summary["regions_deg"] == regions for summary in summaries):
             shade(panel, regions)
         low, high = panel.dataLim.intervaly

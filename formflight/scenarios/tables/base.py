@@ -50,6 +50,7 @@ def _show_file(path: Path, info: SerializationInfo) -> str:
 
 
 def _printable(name: str) -> str:
+    name = name.replace("\xa0", " ")  # pasted from a word processor
     if not name.isprintable() or not name.strip():
         raise ValueError("a name needs visible characters, and no control characters")
     return name.strip()
