@@ -61,9 +61,10 @@ def test_a_radial_baseline_costs_three_times_as_much(design):
 
 
 def test_too_weak_a_thruster_is_reported(design):
-    needed_n = 125 * rate(400) ** 2 * 195.3
+    needed_n = 125 * rate(400) ** 2 * 195.3  # and a quarter of that for D2
     warnings = design("fixed-baseline", {"thruster.max_thrust_n": needed_n / 2}).warnings
-    assert any(text.startswith(("D1 needs 2.0", "D1 needs 1.9")) for text in warnings)
+    (warning,) = (text for text in warnings if "thruster.max_thrust_n" in text)
+    assert warning.startswith("D1's path needs 0.031")
 
 
 def test_the_lqr_holds_a_helix_against_drag_that_it_does_not_know(fly):

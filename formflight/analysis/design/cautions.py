@@ -65,8 +65,8 @@ def conformity_warnings(array: Figures | None) -> list[str]:
         return []
     return [
         f"The array is within formation.tolerance_percent for only {share:.0f} % of its time in "
-        "the regions. Narrow them, raise formation.steering_deg, or let it thrust "
-        "([formation.quasi_natural])."
+        "the regions. Narrow them, raise formation.steering_deg, or spend more fuel "
+        "([formation.quasi_natural], with a low fuel_weight_m_s)."
     ]
 
 
@@ -91,7 +91,8 @@ def thrust_warnings(motion: Motion, mission: Mission) -> list[str]:
     for name, course in motion.courses.items():
         assert course.burns is not None
         share = float(np.abs(course.burns).max() / mission.rules[name].largest_burn_m_s)
-        if share > 1:
+        said = any("max_thrust_n" in note for note in mission.members[name].notes)
+        if share > 1 and not said:
             warnings.append(
                 f"{name} needs {share:.2f} times thruster.max_thrust_n, so it cannot fly as "
                 "designed. Raise the thrust, or make the formation smaller."
@@ -101,7 +102,7 @@ def thrust_warnings(motion: Motion, mission: Mission) -> list[str]:
 
 def remarks(scenario: Scenario, mission: Mission) -> list[str]:
     formation, said = scenario.formation, list(mission.outline.start.notes)
-    if formation.kind == "custom":
+    if not isinstance(formation, Helical):  # whose note is about the length of a flight
         said += [note for member in mission.members.values() for note in member.notes]
     if isinstance(formation, FixedBaseline):
         said.append(

@@ -39,7 +39,8 @@ def study_phases(
     mission = prepare(scenario, 1, plugins, progress)
     transfers = [_transfer(mission, index) for index in range(len(studies))]
     period_s = TURN / mission.outline.mean_motion
-    phases, warnings = [], []
+    common = [text for text in studies[0].warnings if all(text in s.warnings for s in studies)]
+    phases, warnings = [], list(common)
     for number, (phase, study, transfer) in enumerate(
         zip(formation.phases, studies, transfers, strict=True), start=1
     ):
@@ -56,7 +57,7 @@ def study_phases(
                 "deputies": deputies,
             }
         )
-        warnings += [f"Phase {number}: {warning}" for warning in study.warnings]
+        warnings += [f"Phase {number}: {text}" for text in study.warnings if text not in common]
         warnings += closeness_warnings([transfer], scenario, f" on leaving phase {number}")
     return Itinerary(studies, transfers, phases, {n: _totals(phases, n) for n in names}, warnings)
 
