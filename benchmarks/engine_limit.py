@@ -1,8 +1,16 @@
 """The fast engine's error against separation and altitude, which sets the limit of ``auto``."""
 
+import itertools
+
 from agreement import compare_engines
 
 DIRECTIONS = {"along-track": ["dl"], "helix": ["dey", "diy"]}
+TUNINGS: dict[str, dict[str, float]] = {
+    "default": {},
+    "soft controller": {"control.control_weight": 100},
+    "soft filter": {"navigation.process_noise_m_s2": 1e-8},
+    "both": {"control.control_weight": 100, "navigation.process_noise_m_s2": 1e-8},
+}
 
 
 def one_deputy(altitude_km: float, elements: list[str], size_m: float) -> dict[str, object]:
@@ -16,14 +24,19 @@ def one_deputy(altitude_km: float, elements: list[str], size_m: float) -> dict[s
     }
 
 
+def show_row(altitude_km: float, shape: str, size_m: float, tuning: str) -> None:
+    overrides = one_deputy(altitude_km, DIRECTIONS[shape], size_m) | TUNINGS[tuning]
+    found = compare_engines("along-track", overrides)
+    print(
+        f"{altitude_km:>11}  {shape:<12} {tuning:<16} {found.reach_m:>7.0f} "
+        f"{found.position_mm:>12.3f} {found.delta_v_percent:>6.3f}",
+        flush=True,
+    )
+
+
 if __name__ == "__main__":
-    print("Altitude km  Shape        Reach m  Position mm  Δv %")
-    for altitude_km in (300, 400, 580, 800):
-        for shape, elements in DIRECTIONS.items():
-            for size_m in (500, 2000, 8000):
-                found = compare_engines("along-track", one_deputy(altitude_km, elements, size_m))
-                print(
-                    f"{altitude_km:>11}  {shape:<11} {found.reach_m:>8.0f} "
-                    f"{found.position_mm:>12.4f} {found.delta_v_percent:>6.3f}",
-                    flush=True,
-                )
+    print("Altitude km  Shape        Tuning           Reach m  Position mm   Δv %")
+    for case in itertools.product((300, 400, 580), DIRECTIONS, (500, 2000, 8000), ["default"]):
+        show_row(*case)
+    for case in itertools.product([580], DIRECTIONS, [2000], list(TUNINGS)[1:]):
+        show_row(*case)

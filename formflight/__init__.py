@@ -18,6 +18,7 @@ _HOMES = {
     "jobs.scenario_files": ["check", "init", "list_scenarios"],
     "jobs.run": ["run"],
     "jobs.replay": ["replay"],
+    "jobs.sweep": ["Sweep", "sweep"],
     "jobs.budget": ["budget"],
     "analysis.budget.mission": ["MissionBudget"],
     "jobs.report": ["Report", "report"],

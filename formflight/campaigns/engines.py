@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 from formflight.orbits.constants import EARTH_RADIUS_M
 from formflight.orbits.elements import cartesian_to_elements
+from formflight.scenarios.model import Scenario
 from formflight.simulator.mission import Mission
 
 TOLERANCE_M = 1e-3
-# The fast engine leaves out the second order in the separation of all gravity but J2. This is
-# its largest closed-loop error at 1 km and 580 km up, from benchmarks/engine_limit.py, rounded up.
-_ERROR_AT_1_KM_M = 4e-5
-_ALTITUDE_POWER = 3.0
+# An envelope over the errors that benchmarks/engine_limit.py measures.
+_ERROR_PER_KM_M = 8e-5
+_ERROR_PER_SQUARE_KM_M = 1.3e-5
+_ROUGH_FIELD_BELOW_M = 450e3
+_MOST_SOFTNESS = 30.0  # about that of five orbits with no control at all
 
 
 class EngineChoice(NamedTuple):
@@ -19,11 +21,21 @@ class EngineChoice(NamedTuple):
 
 
 def expected_error_m(mission: Mission, reach_m: float) -> float:
-    """Of the fast engine against Orekit, with the default controller."""
+    """Of the fast engine against Orekit. It leaves out the second order of all gravity but J2."""
     orbit = cartesian_to_elements(mission.outline.start.chief)
     eccentricity = (orbit.ex**2 + orbit.ey**2) ** 0.5
     perigee_m = float(orbit.semi_major_axis * (1 - eccentricity)) - EARTH_RADIUS_M
-    return float(_ERROR_AT_1_KM_M * (reach_m / 1e3) ** 2 * (580e3 / perigee_m) ** _ALTITUDE_POWER)
+    roughness, reach_km = max(_ROUGH_FIELD_BELOW_M / perigee_m, 1) ** 3, reach_m / 1e3
+    error_m = _ERROR_PER_KM_M * reach_km + _ERROR_PER_SQUARE_KM_M * roughness * reach_km**2
+    return float(error_m * _softness(mission.scenario))
+
+
+def _softness(scenario: Scenario) -> float:
+    """How much further than the default loop this one lets an unmodelled force push."""
+    control, process_noise = scenario.control, scenario.navigation.process_noise_m_s2
+    cost = control.control_weight / control.position_weight * 300 / control.impulses_per_orbit
+    trust = 3e-7 / max(process_noise, 1e-12)
+    return float(min(max(cost, 1) ** (1 / 3) * max(trust, 1) ** (1 / 5), _MOST_SOFTNESS))
 
 
 def choose_engine(mission: Mission, reach_m: float) -> EngineChoice:
@@ -33,7 +45,7 @@ def choose_engine(mission: Mission, reach_m: float) -> EngineChoice:
     error_m = expected_error_m(mission, reach_m)
     if error_m <= TOLERANCE_M:
         return EngineChoice(
-            "fast", f"at {reach_m:.0f} m from the chief it is within 1 mm of Orekit"
+            "fast", f"at {reach_m:.0f} m from the chief its expected error is under 1 mm"
         )
     return EngineChoice(
         "orekit",

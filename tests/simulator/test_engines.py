@@ -1,5 +1,7 @@
 """The fast engine against Orekit, in closed loop on the same noise."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -58,3 +60,14 @@ def test_auto_takes_orekit_for_a_wide_formation_and_fast_warns():
     assert formflight.run("along-track", overrides=wide).summary["engine"] == "orekit"
     forced = formflight.run("along-track", overrides=wide, engine="fast", runs=1)
     assert any("expected error is" in warning for warning in forced.summary["warnings"])
+
+
+def test_the_expected_error_bounds_the_true_one_near_the_limit_of_auto():
+    wide = {"formation.satellites": 2, "formation.spacing_m": 6500, "simulation.duration_orbits": 1}
+    fast, orekit = (
+        formflight.run("along-track", overrides=wide, runs=1, engine=engine)
+        for engine in ("fast", "orekit")
+    )
+    expected_mm = float(re.search(r"expected error is (\S+) mm", str(fast.summary["warnings"]))[1])
+    true_mm = 1e3 * np.linalg.norm(fast.history[POSITION] - orekit.history[POSITION], axis=1).max()
+    assert true_mm < expected_mm < 5 * true_mm
