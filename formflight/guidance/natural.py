@@ -74,9 +74,9 @@ def design_natural(
         states = coast(propagator, start, guess, no_burns)
         if not np.abs(states).max() < 2e6:
             break
-        misfits = [
+        misfits: list[Floats] = [
             equations.misfit(states[:count]),
-            [(drift * states[ends]).sum()],
+            np.array([(drift * states[ends]).sum()]),
             damping_rows @ (guess - first_guess),
         ]
         correction = solve @ np.concatenate(misfits)
