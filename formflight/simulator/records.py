@@ -76,7 +76,7 @@ DUTY = np.dtype(
 
 TILE = _whole_cache_lines(
     [
-        ("words", np.uint64, (8, LANES)),
+        ("words", np.uint32, (8, LANES)),
         ("draws", np.float32, (4, LANES)),
         ("absolute_error", float, (6, LANES)),
         ("tilt", float, (6, LANES)),

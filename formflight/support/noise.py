@@ -97,17 +97,17 @@ def _fill_normals(draws: Floats, words: Integers, count: int) -> None:
 def draw_for_deputy(
     draws: Floats, words: Integers, seed: int, first_run: int, deputy: int, step: int
 ) -> None:
-    """Eight standard normals and one azimuth for each run. ``words`` is scratch, 8 × LANES."""
+    """Eight standard normals and one azimuth for each run.
+
+    ``words`` is scratch, 8 × LANES of 32 bits: twice as many fit a vector as of 64.
+    """
     _fill_words(words, 0, seed, first_run, deputy, Source.RELATIVE_NAVIGATION.value, step)
     _fill_words(words, 4, seed, first_run, deputy, Source.NAVIGATION_AND_THRUST.value, step)
     _fill_normals(draws, words, 8)
     for lane in range(LANES):
         # The low bytes of the angles' words are otherwise unused.
-        spare = (
-            (words[1, lane] & 255) << 24
-            | (words[3, lane] & 255) << 16
-            | (words[5, lane] & 255) << 8
-        )
+        spare = uint32(words[1, lane] << 24) | uint32(uint32(words[3, lane] << 24) >> 8)
+        spare |= uint32(uint32(words[5, lane] << 24) >> 16)
         draws[AZIMUTH_COSINE, lane], draws[AZIMUTH_SINE, lane] = _direction(spare)
 
 

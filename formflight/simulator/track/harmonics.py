@@ -44,19 +44,20 @@ class GradientSeries:
         series = np.stack([xx, xy, xz, yy, yz], axis=1) * (gm / radius_m**3)
         series = series.reshape(-1, *series.shape[-2:])
         parts = np.concatenate([series.real, series.imag])
-        self._by_order = np.ascontiguousarray(parts.transpose(2, 0, 1))
+        self._count, self._size = len(series), series.shape[-1]
+        # Order m has no degree below m. Each order's (parts, degrees) follows the last one's.
+        self._by_order = np.concatenate([parts[:, m:, m].ravel() for m in range(self._size)])
         self._radius_m = radius_m
 
     def at(self, positions: Floats) -> Floats:
         """The gradients (points, fields, 3, 3) at Earth-fixed positions, in Earth-fixed axes."""
-        sums = _sum_series(self._by_order, positions / self._radius_m)
+        sums = _sum_series(self._by_order, self._count, self._size, positions / self._radius_m)
         xx, xy, xz, yy, yz = sums.reshape(-1, 5, len(positions)).transpose(1, 2, 0)
         gradient = np.stack([xx, xy, xz, xy, yy, yz, xz, yz, -xx - yy], axis=-1)
         return gradient.reshape(*xx.shape, 3, 3)
 
 
-def _sum_series(by_order: Floats, positions: Floats) -> Floats:
-    size = len(by_order)
+def _sum_series(by_order: Floats, count: int, size: int, positions: Floats) -> Floats:
     m, n = np.mgrid[:size, :size].astype(float)
     with np.errstate(divide="ignore", invalid="ignore"):
         previous = np.sqrt((2 * n - 1) * (2 * n + 1) / ((n - m) * (n + m)))
@@ -66,7 +67,7 @@ def _sum_series(by_order: Floats, positions: Floats) -> Floats:
     inverse_square = 1 / (positions**2).sum(axis=1)
     padded = np.zeros((4, -(-len(positions) // _CHUNK) * _CHUNK))
     padded[:, : len(positions)] = [*(positions.T * inverse_square), inverse_square]
-    sums = np.zeros((by_order.shape[1] // 2, padded.shape[1]))
+    sums = np.zeros((count, padded.shape[1]))
     _accumulate(sums, by_order, previous, second, padded)
     return sums[:, : len(positions)]
 
@@ -76,13 +77,14 @@ def _accumulate(
     sums: Floats, by_order: Floats, previous: Floats, second: Floats, points: Floats
 ) -> None:
     """Sum each series at points given as (x, y, z, 1)/r², by the recursion over degree."""
-    size, count = len(by_order), len(sums)
+    size, count = len(previous), len(sums)
     legendre = np.zeros((size, _CHUNK))  # without the sectoral factor, which `cos` and `sin` hold
     cos, sin = np.empty(_CHUNK), np.empty(_CHUNK)
     products = np.empty((2 * count, _CHUNK))
     for first in range(0, points.shape[1], _CHUNK):
         x, y = points[0][first:], points[1][first:]
         z, inverse_square = points[2][first:], points[3][first:]
+        used = 0
         for m in range(size):
             growth = np.sqrt(3.0 if m == 1 else 1 + 0.5 / max(m, 1))
             for p in range(_CHUNK):
@@ -97,8 +99,9 @@ def _accumulate(
                 row, above, twice_above = legendre[n], legendre[n - 1], legendre[n - 2]
                 for p in range(_CHUNK):
                     row[p] = a * z[p] * above[p] - b * inverse_square[p] * twice_above[p]
-            # Rows below m are left from other orders, but their coefficients are zero.
-            np.dot(by_order[m], legendre, products)
+            coefficients = by_order[used : used + 2 * count * (size - m)]
+            np.dot(coefficients.reshape(2 * count, size - m), legendre[m:], products)
+            used += len(coefficients)
             for series in range(count):
                 total, real, imaginary = (
                     sums[series][first:],
