@@ -23,6 +23,8 @@ _PACKED = {
 }
 # Western words have at most two accented letters in a row; other scripts give long runs.
 _OTHER_SCRIPT = re.compile(r"^(?!COMMENT)[^#\n]*[^\x00-\x7f]{3}", re.MULTILINE)
+# An accented Latin or a Greek letter in UTF-8. As Windows-1252 it would be a pair such as "Ã©".
+_UTF8_LETTER = re.compile(rb"[\xc3\xce\xcf][\x80-\xbf]")
 
 
 def read_text(path: Path, largest_bytes: int = LARGEST_TEXT_BYTES) -> str:
@@ -62,6 +64,12 @@ def _decode(raw: bytes, path: Path) -> str:
                 f"{path} starts as {encoding.upper()} but breaks off at byte {error.start}. "
                 "Save it again as UTF-8."
             ) from None
+        stray_line = raw.count(b"\n", 0, error.start) + 1
+    if _UTF8_LETTER.search(raw):
+        raise InputError(
+            f"{path}, line {stray_line}: a character is not UTF-8, though others in the file are. "
+            "Type it again, and save the file as UTF-8."
+        )
     text = raw.decode("cp1252", errors="replace")
     if strange := _OTHER_SCRIPT.search(text):
         line = text.count("\n", 0, strange.end()) + 1

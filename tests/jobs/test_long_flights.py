@@ -12,6 +12,8 @@ J2_ONLY = {"forces.gravity_degree": 2, "forces.gravity_order": 0, "formation.sat
     f"forces.{force}": False
     for force in ("drag", "sun", "moon", "radiation_pressure", "solid_tides", "ocean_tides")
 }
+# J3 moves the frozen eccentricity away from the chief's, which doubles what a stale law costs.
+ZONALS = J2_ONLY | {"forces.gravity_degree": 4}
 NO_NOISE = {
     "navigation.position_sigma_m": 0,
     "navigation.velocity_sigma_m_s": 0,
@@ -30,9 +32,7 @@ def yearly(results, name="S0"):
 
 
 def test_a_law_goes_stale_unless_it_is_renewed_and_the_months_show_it():
-    # J3 moves the frozen eccentricity away from the chief's, which is half of the effect.
-    zonals = J2_ONLY | {"forces.gravity_degree": 4}
-    span = zonals | {"formation.spacing_m": 100, "simulation.duration_days": 50}
+    span = ZONALS | {"formation.spacing_m": 100, "simulation.duration_days": 50}
     stale, fresh = (fly(span | {"guidance.refresh_orbits": orbits}, 4) for orbits in (0, 1))
     assert yearly(stale) > 10
     assert yearly(fresh) <= 2.7
@@ -44,6 +44,17 @@ def test_a_law_goes_stale_unless_it_is_renewed_and_the_months_show_it():
     total = stale.runs["delta_v_m_s"].mean()
     assert stale.months["delta_v_m_s.mean"].sum() == pytest.approx(total)
     assert len(stale.history) <= 20_000
+
+
+def test_a_renewed_array_keeps_its_shape_while_j2_turns_the_eccentricity_vector():
+    span = {
+        "formation.spacing_m": 100,
+        "simulation.duration_days": 20,
+        "guidance.refresh_orbits": 1,
+    }
+    history = formflight.run("cross-track", overrides=ZONALS | NO_NOISE | span, runs=1).history
+    daily = history.groupby(history["time_s"] // 86400)["x_m"].max()
+    assert daily.to_numpy() == pytest.approx(daily[0], rel=0.1)  # left alone, δe turns by 70°
 
 
 @pytest.mark.parametrize("refresh_orbits", [1, 2])

@@ -61,6 +61,11 @@ AS_SAVED = {
 }
 
 
+def test_a_stray_byte_does_not_garble_the_accents_of_a_utf8_file(load):
+    with pytest.raises(InputError, match="line 1: a character is not UTF-8"):
+        load(b"# 10\xb0\n" + CLEAN.encode())
+
+
 @pytest.mark.parametrize("name", AS_SAVED)
 def test_a_scenario_as_people_save_it(load, name):
     scenario = load(AS_SAVED[name])

@@ -1,0 +1,43 @@
+# The public API. lazy_loader reads this file too, so it is the one list of what is exported.
+from .analysis.altitude_trade import AltitudeTrade as AltitudeTrade
+from .analysis.budget.mission import MissionBudget as MissionBudget
+from .analysis.sync.budget import PhaseBudget as PhaseBudget
+from .campaigns.results import Results as Results
+from .campaigns.results import load_results as load_results
+from .errors import FormflightError as FormflightError
+from .errors import InputError as InputError
+from .errors import RunError as RunError
+from .jobs.budget import budget as budget
+from .jobs.compare import Comparison as Comparison
+from .jobs.compare import compare as compare
+from .jobs.design import Design as Design
+from .jobs.design import design as design
+from .jobs.doctor import Installation as Installation
+from .jobs.doctor import doctor as doctor
+from .jobs.export import Export as Export
+from .jobs.export import export as export
+from .jobs.propagate import Propagation as Propagation
+from .jobs.propagate import propagate as propagate
+from .jobs.replay import replay as replay
+from .jobs.report import Report as Report
+from .jobs.report import report as report
+from .jobs.run import run as run
+from .jobs.scenario_files import check as check
+from .jobs.scenario_files import init as init
+from .jobs.scenario_files import list_scenarios as list_scenarios
+from .jobs.sweep import Sweep as Sweep
+from .jobs.sweep import sweep as sweep
+from .jobs.sync import sync as sync
+from .jobs.trade import trade as trade
+from .jobs.tune import Tuning as Tuning
+from .jobs.tune import tune as tune
+from .jobs.verify import Verdict as Verdict
+from .jobs.verify import verify as verify
+from .scenarios.model import Scenario as Scenario
+from .scenarios.reading import load_scenario as load_scenario
+from .simulator.plugins.protocols import Controller as Controller
+from .simulator.plugins.protocols import GuidanceLaw as GuidanceLaw
+from .simulator.plugins.protocols import NavigationFilter as NavigationFilter
+from .simulator.plugins.protocols import Step as Step
+
+__version__: str
