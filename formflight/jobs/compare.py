@@ -42,13 +42,14 @@ def compare(
     overrides: Overrides = None,
     out: Folder | None = None,
     overwrite: bool = False,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Comparison:
     """Fly each craft freely from the epoch, and set it against the ephemeris it started from.
 
     Every craft's orbit must be an OEM or SP3 file. ``out`` gets errors.csv, comparison.csv and
     report.html.
     """
+    progress = progress or silent
     scenario = load_scenario(scenario, overrides)
     with naming(scenario.source):
         orbits = Orbits(scenario)

@@ -57,7 +57,7 @@ def design(
     overwrite: bool = False,
     report: bool = True,
     allow_code: bool = False,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Design:
     """Design the formation in closed form, and again under the on-board dynamics with no noise.
 
@@ -65,6 +65,7 @@ def design(
     pendulum that makes that share of the orbit largest. ``out`` gets design.json, scenario.toml
     and report.html.
     """
+    progress = progress or silent
     scenario = load_scenario(scenario, overrides)
     with naming(scenario.source):
         if search is not None:

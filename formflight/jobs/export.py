@@ -43,7 +43,7 @@ def export(
     out: Folder | None = None,
     overwrite: bool = False,
     allow_code: bool = False,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Export:
     """Every craft's inertial state at every step of one run, by default the first.
 
@@ -51,6 +51,7 @@ def export(
     craft and burns.csv, dated in ``time_scale`` (by default the scenario's). For plug-ins that
     were given as objects, pass the results of `replay`.
     """
+    progress = progress or silent
     campaign = load_results(results)
     scenario, summary = campaign.scenario, campaign.summary
     scale = chosen_time_scale(time_scale, scenario.simulation.time_scale)

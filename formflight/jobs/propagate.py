@@ -53,7 +53,7 @@ def propagate(
     out: Folder | None = None,
     overwrite: bool = False,
     allow_code: bool = False,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Propagation:
     """Fly every craft with no thrust, and sample it every ``step_s`` and at the end.
 
@@ -61,6 +61,7 @@ def propagate(
     ``out`` gets NAME.oem for each craft, dated in ``time_scale`` (by default the scenario's),
     relative.csv and propagation.json.
     """
+    progress = progress or silent
     scenario = load_scenario(scenario, overrides)
     with naming(scenario.source):
         scale = chosen_time_scale(time_scale, scenario.simulation.time_scale)

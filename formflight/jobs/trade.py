@@ -29,13 +29,14 @@ def trade(
     out: Folder | None = None,
     overwrite: bool = False,
     check: bool = True,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> AltitudeTrade:
     """Map the Δv and energy of a helix and of a fixed baseline over altitude and baseline.
 
     With ``check``, a few points are also flown in the closed loop. With ``out``, the folder gets
     ``trade.csv``, ``best.csv``, ``checks.csv``, ``scenario.toml`` and ``report.html``.
     """
+    progress = progress or silent
     loaded = load_scenario(scenario, overrides)
     settings = loaded.trade or Trade()
     with naming(loaded.source):

@@ -3,6 +3,7 @@
 from formflight.support.arrays import Floats
 from formflight.support.compiled import LANES, inlined
 from formflight.support.vectors import (
+    Vector,
     add_product,
     add_state_product,
     load,
@@ -15,16 +16,24 @@ from formflight.support.vectors import (
 
 @inlined
 def update(estimate: Floats, measurement: Floats, gain: Floats, with_acceleration: bool) -> None:
-    """x̂ ← x̂ + L (z − x̂)."""
+    """x̂ ← x̂ + L (z − x̂). A branch inside a loop would keep it out of AVX2's vector lanes."""
+    if with_acceleration:
+        for lane in range(LANES):
+            push, news = load(estimate, 6, lane), _innovation(estimate, measurement, lane)
+            store(estimate, 6, lane, add_state_product(push, gain, 6, news[0], news[1]))
     for lane in range(LANES):
         position, velocity = load(estimate, 0, lane), load(estimate, 3, lane)
-        new_position = subtract(load(measurement, 0, lane), position)
-        new_velocity = subtract(load(measurement, 3, lane), velocity)
-        store(estimate, 0, lane, add_state_product(position, gain, 0, new_position, new_velocity))
-        store(estimate, 3, lane, add_state_product(velocity, gain, 3, new_position, new_velocity))
-        if with_acceleration:
-            push = load(estimate, 6, lane)
-            store(estimate, 6, lane, add_state_product(push, gain, 6, new_position, new_velocity))
+        news = _innovation(estimate, measurement, lane)
+        store(estimate, 0, lane, add_state_product(position, gain, 0, news[0], news[1]))
+        store(estimate, 3, lane, add_state_product(velocity, gain, 3, news[0], news[1]))
+
+
+@inlined
+def _innovation(estimate: Floats, measurement: Floats, lane: int) -> tuple[Vector, Vector]:
+    return (
+        subtract(load(measurement, 0, lane), load(estimate, 0, lane)),
+        subtract(load(measurement, 3, lane), load(estimate, 3, lane)),
+    )
 
 
 @inlined
@@ -42,12 +51,14 @@ def predict(
         fired = load(burn, 0, lane)
         next_position = add_product(vector(drift, 0), jacobian, 0, 6, fired)
         next_velocity = add_product(vector(drift, 3), jacobian, 3, 6, fired)
-        if with_acceleration:
-            push = load(estimate, 6, lane)
-            next_position = add_product(next_position, response, 0, 0, push)
-            next_velocity = add_product(next_velocity, response, 3, 0, push)
         store(estimate, 0, lane, add_state_product(next_position, jacobian, 0, position, velocity))
         store(estimate, 3, lane, add_state_product(next_velocity, jacobian, 3, position, velocity))
+    if with_acceleration:
+        for lane in range(LANES):
+            position, velocity = load(estimate, 0, lane), load(estimate, 3, lane)
+            push = load(estimate, 6, lane)
+            store(estimate, 0, lane, add_product(position, response, 0, 0, push))
+            store(estimate, 3, lane, add_product(velocity, response, 3, 0, push))
 
 
 @inlined

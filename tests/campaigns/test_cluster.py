@@ -121,5 +121,5 @@ def test_a_malformed_address_is_bad_input(short, address):
 def test_dask_is_needed_only_with_a_scheduler(short, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert formflight.run(short, runs=1).summary["runs"] == 1
-    with pytest.raises(InputError, match=r"formflight\[dask\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         formflight.run(short, scheduler="tcp://127.0.0.1:1")

@@ -96,7 +96,10 @@ def test_the_other_formations_fly_as_designed(design, fly, name):
     for deputy, figures in designed.summary["deputies"].items():
         flown = results.history.query("deputy == @deputy")[["x_m", "y_m", "z_m"]]
         assert np.linalg.norm(flown, axis=1).max() == pytest.approx(figures["farthest_m"], rel=0.01)
-        assert results.summary["deputies"][deputy]["delta_v_m_s_per_year"]["mean"] < 1.5
+        # The thrust errors add about a tenth, and the navigation noise under 1 m/s a year.
+        designed_m_s = figures["delta_v_m_s_per_year"]
+        flown_m_s = results.summary["deputies"][deputy]["delta_v_m_s_per_year"]["mean"]
+        assert designed_m_s < flown_m_s < 1.1 * designed_m_s + 1
 
 
 def test_the_sounder_flies_and_its_report_plots_the_geometry(fly, tmp_path):
