@@ -14,7 +14,6 @@ from formflight.support.vectors import (
     load,
     scale,
     store,
-    subtract,
 )
 
 
@@ -25,6 +24,15 @@ def share_out(output: Floats, burn: Floats) -> None:
         for lane in range(LANES):
             output[axis, lane] = max(burn[axis, lane], 0.0)
             output[3 + axis, lane] = max(-burn[axis, lane], 0.0)
+
+
+@inlined
+def combine(output: Floats) -> None:
+    """From the six thrusters' output to each pair's net impulse, then what the pair spends."""
+    for axis in range(3):
+        for lane in range(LANES):
+            positive, negative = output[axis, lane], output[3 + axis, lane]
+            output[axis, lane], output[3 + axis, lane] = positive - negative, positive + negative
 
 
 @inlined
@@ -50,7 +58,8 @@ def tip(burn: Vector, cone_rad: float, cos_azimuth: float, sin_azimuth: float) -
 def fire(
     impulse: Floats,
     spent: Floats,
-    output: Floats,
+    burns: Floats,
+    spent_row: int,
     draws: Floats,
     sigmas: tuple[float, float],
     thrust_scale: Floats,
@@ -59,15 +68,17 @@ def fire(
 ) -> None:
     """The impulse in the true HCW frame, and the Δv that each pair of thrusters spends.
 
-    ``sigmas`` are those of the magnitude and the cone angle. The craft points by its estimated
-    frame, so that frame's ``tilt`` adds to the ``mounting`` bias.
+    The first three rows of ``burns`` are the net burn, and the three from ``spent_row`` what it
+    costs: the same rows, unless opposed thrusters fire. ``sigmas`` are those of the magnitude and
+    the cone angle. The craft points by its estimated frame, so that frame's ``tilt`` adds to the
+    ``mounting`` bias.
     """
     for lane in range(LANES):
         size = thrust_scale[lane] * max(1 + sigmas[0] * draws[MAGNITUDE, lane], 0.0)
-        positive, negative = load(output, 0, lane), load(output, 3, lane)
-        store(spent, 0, lane, scale(size, add(positive, negative)))
+        x, y, z = load(burns, spent_row, lane)
+        store(spent, 0, lane, scale(size, (abs(x), abs(y), abs(z))))
         burn = tip(
-            scale(size, subtract(positive, negative)),
+            scale(size, load(burns, 0, lane)),
             sigmas[1] * draws[CONE, lane],
             draws[AZIMUTH_COSINE, lane],
             draws[AZIMUTH_SINE, lane],

@@ -106,6 +106,7 @@ class Fleet:
         deputies["mounting"] = np.radians(self.values("mounting_bias_deg"))
         biases = [self.values("position_bias_m"), self.values("velocity_bias_m_s")]
         deputies["bias"] = np.concatenate(biases, axis=2)
+        deputies["biased"] = deputies["bias"].any(axis=(2, 3))
 
     def _place(self, index: int, leg: Leg) -> None:
         """On its guidance but for the initial dispersion, which the filter already knows."""

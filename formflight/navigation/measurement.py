@@ -37,7 +37,6 @@ def measure(
     state: Floats,
     tilt: Floats,
     draws: Floats,
-    bias: Floats,
     sigmas: tuple[float, float],
     reference: Floats,
     reference_slope: Floats,
@@ -51,9 +50,16 @@ def measure(
         turn, turn_rate = load(tilt, 0, lane), load(tilt, 3, lane)
         velocity = subtract(velocity, add(cross(turn, velocity), cross(turn_rate, position)))
         position = subtract(position, cross(turn, position))
-        position = add_scaled(add(position, load(bias, 0, lane)), sigmas[0], load(draws, 0, lane))
-        velocity = add_scaled(add(velocity, load(bias, 3, lane)), sigmas[1], load(draws, 3, lane))
+        position = add_scaled(position, sigmas[0], load(draws, 0, lane))
+        velocity = add_scaled(velocity, sigmas[1], load(draws, 3, lane))
         wanted_position = add_scaled(vector(reference, 0), turn[2], vector(reference_slope, 0))
         wanted_velocity = add_scaled(vector(reference, 3), turn[2], vector(reference_slope, 3))
         store(measurement, 0, lane, subtract(position, wanted_position))
         store(measurement, 3, lane, subtract(velocity, wanted_velocity))
+
+
+@inlined
+def add_bias(measurement: Floats, bias: Floats) -> None:
+    for row in range(6):
+        for lane in range(LANES):
+            measurement[row, lane] += bias[row, lane]

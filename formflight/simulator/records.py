@@ -108,6 +108,7 @@ DEPUTY = _whole_cache_lines(
         ("drag_m2_kg", float, LANES),
         ("radiation_m2_kg", float, LANES),
         ("limits", LIMITS),
+        ("biased", np.int64),  # whether any run's bias is other than zero
     ]
 )
 """One deputy in each run of a tile."""

@@ -4,13 +4,13 @@ from typing import Any
 
 from formflight.actuators.faults import apply_fault
 from formflight.actuators.limits import limit_burn
-from formflight.actuators.thrust import fire, share_out
+from formflight.actuators.thrust import combine, fire, share_out
 from formflight.control.feedback import bridge_delay, command_burn, remember_burn
 from formflight.navigation.filtering import filter_absolute, predict, update
-from formflight.navigation.measurement import correlate, find_frame_error, measure
+from formflight.navigation.measurement import add_bias, correlate, find_frame_error, measure
 from formflight.simulator import statistics
 from formflight.simulator.encke import encke_step, to_hcw
-from formflight.support.compiled import LANES, lane_kernel, use_wide_vectors
+from formflight.support.compiled import LANES, inlined, lane_kernel, use_wide_vectors
 from formflight.support.noise import draw_for_chief, draw_for_deputy
 from formflight.support.vectors import load, rotate_back, store, vector
 
@@ -73,11 +73,12 @@ def sense(leg: Leg, k: int, tile: Tile) -> None:
             deputy.state,
             shared.tilt,
             deputy.draws,
-            deputy.bias,
             (settings.position_sigma, settings.velocity_sigma),
             duty.reference,
             duty.reference_slope,
         )
+        if deputy.biased:
+            add_bias(deputy.measurement, deputy.bias)
 
 
 @lane_kernel
@@ -128,20 +129,30 @@ def actuate(leg: Leg, k: int, tile: Tile) -> None:
         if tile.past.shape[1]:
             feed_forward = leg.duties[k, index].feed_forward
             remember_burn(tile.past[index], step.index, deputy.burn, feed_forward)
-        share_out(deputy.output, deputy.burn)
-        for number in range(len(tile.faults)):
-            if tile.faults[number].deputy == index:
-                apply_fault(deputy.output, tile.faults[number], step.time_s, settings.step_s)
-        fire(
-            deputy.impulse,
-            deputy.spent,
-            deputy.output,
-            deputy.draws,
-            (settings.magnitude_sigma, settings.cone_sigma),
-            deputy.thrust_scale,
-            deputy.mounting,
-            tilt,
-        )
+        if len(tile.faults):
+            share_out(deputy.output, deputy.burn)
+            for number in range(len(tile.faults)):
+                if tile.faults[number].deputy == index:
+                    apply_fault(deputy.output, tile.faults[number], step.time_s, settings.step_s)
+            combine(deputy.output)
+            _fire(deputy, deputy.output, 3, settings, tilt)
+        else:
+            _fire(deputy, deputy.burn, 0, settings, tilt)
+
+
+@inlined
+def _fire(deputy: Any, burns: Any, spent_row: int, settings: Any, tilt: Any) -> None:
+    fire(
+        deputy.impulse,
+        deputy.spent,
+        burns,
+        spent_row,
+        deputy.draws,
+        (settings.magnitude_sigma, settings.cone_sigma),
+        deputy.thrust_scale,
+        deputy.mounting,
+        tilt,
+    )
 
 
 @lane_kernel

@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from formflight.actuators.limits import burn_limits, limit_burn
-from formflight.actuators.thrust import fire, share_out, tip
+from formflight.actuators.thrust import combine, fire, share_out, tip
 from formflight.scenarios.tables.thruster import Thruster
 from formflight.support.compiled import LANES
 from formflight.support.noise import AZIMUTH_COSINE, CONE, DEPUTY_DRAWS, MAGNITUDE
@@ -33,7 +33,8 @@ def test_the_impulse_is_scaled_and_turned_and_the_fuel_only_scaled():
     output, tilt = np.zeros((2, 6, LANES))
     impulse, spent = np.zeros((2, 3, LANES))
     numba.njit(share_out)(output, burn)
-    numba.njit(fire)(impulse, spent, output, draws, (0.03, 0.02), scale, mounting, tilt)
+    numba.njit(combine)(output)
+    numba.njit(fire)(impulse, spent, output, 3, draws, (0.03, 0.02), scale, mounting, tilt)
     sized = burn * scale * (1 + 0.03 * draws[MAGNITUDE])
     assert spent == pytest.approx(np.abs(sized))
     turned = Rotation.from_rotvec(mounting.T).apply(sized.T).T

@@ -91,5 +91,5 @@ def test_a_deputy_is_measured_in_the_frame_of_the_estimated_chief():
     tilt, measurement, zeros = np.zeros((3, 6, LANES))
     find_frame_error(tilt, np.tile(error[:, None], LANES), radius, N)
     states = np.tile(state[:, None], LANES)
-    measure(measurement, states, tilt, zeros, zeros, (0, 0), np.zeros(6), np.zeros(6))
+    measure(measurement, states, tilt, zeros, (0, 0), np.zeros(6), np.zeros(6))
     assert measurement[:, 0] - state == pytest.approx(expected - state, rel=1e-2)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from formflight.cli import app as shared
+from formflight.cli.preloading import preloading_orekit
 from formflight.cli.terminal import progress_display, say, show_table, warn
 from formflight.support.folders import new_default_folder
 
@@ -29,11 +30,13 @@ def design(
     allow_code: shared.AllowCodeOption = False,
 ) -> None:
     """Design the formation: its geometry, errors, Δv and closest approach, with no noise."""
-    from formflight.jobs.design import design
-    from formflight.reports.design_tables import design_tables, search_sentence
     from formflight.scenarios.reading import load_scenario
 
     loaded = load_scenario(scenario, shared.overrides(assignments))
+    with preloading_orekit():
+        from formflight.jobs.design import design
+        from formflight.reports.design_tables import design_tables, search_sentence
+
     folder = out or new_default_folder(f"{loaded.name}-design")
     with progress_display() as progress:
         result = design(

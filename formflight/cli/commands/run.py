@@ -14,6 +14,7 @@ from formflight.cli.campaigns import (
     resumable,
     show_summary,
 )
+from formflight.cli.preloading import preloading_orekit
 from formflight.cli.terminal import progress_display, say
 
 
@@ -38,7 +39,8 @@ def run(
     loaded = load_scenario(scenario, shared.overrides(assignments))
     folder = campaign_folder(out, loaded.name, resume)
     with resumable(folder), progress_display() as progress:
-        from formflight.jobs.run import run
+        with preloading_orekit():
+            from formflight.jobs.run import run
 
         results = run(
             loaded,
