@@ -1,4 +1,4 @@
-"""The main job against plain Orekit, and what each feature costs. It takes about six minutes."""
+"""The main job against plain Orekit, and what each feature costs. It takes about ten minutes."""
 
 import statistics
 import tempfile

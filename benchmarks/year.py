@@ -1,4 +1,4 @@
-"""The real year: its time, its memory and its Δv. It takes about half an hour."""
+"""The real year: its time, its memory and its Δv. It takes about forty minutes."""
 
 import tempfile
 from pathlib import Path
