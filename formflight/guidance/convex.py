@@ -18,6 +18,7 @@ from formflight.errors import InputError, RunError
 from formflight.guidance.interfaces import Rules
 from formflight.guidance.objectives import Objective
 from formflight.guidance.sensitivity import from_start
+from formflight.guidance.transfer import PLANNED_SHARE
 from formflight.orbits.arc import Arc
 from formflight.orbits.constants import AXES
 from formflight.orbits.frames import apply
@@ -28,7 +29,6 @@ from formflight.support.arrays import Floats
 
 KEY = "formation.quasi_natural"
 _NODES_PER_ORBIT = 75
-_PLANNED_SHARE = 0.8  # of the largest burn; the rest is kept for the feedback
 _LEEWAY = 0.01  # the share of a distance that is left for the perturbations
 _ERROR_LEEWAY = 0.25
 _COST_SCALE = 1e4  # errors in centimetres suit the solver's tolerances
@@ -241,7 +241,7 @@ class _Part:
             limits.append(("thruster.axes", burns[:, axis] == 0))
         largest = {
             f"{KEY}.max_impulse_m_s": settings.max_impulse_m_s or np.inf,
-            "thruster.max_thrust_n": _PLANNED_SHARE * task.rules.largest_burn_m_s,
+            "thruster.max_thrust_n": PLANNED_SHARE * task.rules.largest_burn_m_s,
         }
         for key, impulse in largest.items():
             if impulse < np.inf:

@@ -8,9 +8,9 @@ from formflight.errors import InputError
 from formflight.guidance.forced import ForcedLaw, PathObjective
 from formflight.guidance.interfaces import Law, Member, Path, Reference, Setting
 from formflight.orbits.constants import AXES, YEAR_S
+from formflight.scenarios.tables.formation.base import FARTHEST_M
 from formflight.support.arrays import Floats
 
-_FARTHEST_M = 500e3
 _MOST_ORBITS = 16  # of a long flight, which is not planned twice for a warning
 _NOTABLE_M = 0.01  # an acceleration matters if, over n², it is as much as this
 _NOTABLE_ROUGHNESS = 0.2  # of the feed-forward
@@ -27,10 +27,10 @@ def forced_member(path: Path, name: str, setting: Setting) -> Member:
 
 
 def require_near(name: str, distance_m: float) -> None:
-    if not distance_m <= _FARTHEST_M:
+    if not distance_m <= FARTHEST_M:
         raise InputError(
             f"deputies.{name}: it strays about {distance_m / 1e3:.0f} km from the chief, and a "
-            f"formation is held up to {_FARTHEST_M / 1e3:.0f} km. Check its orbit and the units."
+            f"formation is held up to {FARTHEST_M / 1e3:.0f} km. Check its orbit and the units."
         )
 
 

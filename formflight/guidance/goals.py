@@ -14,7 +14,7 @@ from formflight.support.arrays import Flags, Floats
 
 # A row that weighs this much more than the rest acts as a constraint.
 CONSTRAINT_WEIGHT = 1e4
-_FEWEST_SAMPLES = 3
+FEWEST_SAMPLES = 3
 
 
 class Equations(NamedTuple):
@@ -70,10 +70,10 @@ class MeetObjective:
 
     def _fit(self, arc: Arc, inside: Flags, sensitivity: Floats) -> Equations:
         count = np.count_nonzero(inside)
-        if count < _FEWEST_SAMPLES:
+        if count < FEWEST_SAMPLES:
             raise InputError(
                 f"formation.regions_deg: the regions hold {count} steps of the orbit, and a design "
-                f"needs {_FEWEST_SAMPLES}. Widen them, or raise control.impulses_per_orbit."
+                f"needs {FEWEST_SAMPLES}. Widen them, or raise control.impulses_per_orbit."
             )
         target = self.objective.target(arc[inside])
         scale = np.sqrt(np.array(self.objective.weights) / count)

@@ -8,6 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from formflight.errors import InputError, RunError
 from formflight.guidance.convex import Horizon, Plan, Task, solve
+from formflight.guidance.goals import FEWEST_SAMPLES
 from formflight.guidance.interfaces import PIECE_STEPS, Law, Propagator, Reference, Rules, Setting
 from formflight.guidance.natural import coast
 from formflight.guidance.objectives import Objective
@@ -22,7 +23,6 @@ from formflight.support.arrays import Floats
 
 _TOLERANCE_M = 2e-3  # between a plan and its flight
 _MOST_PASSES = 6
-_FEWEST_SAMPLES = 3
 
 
 @dataclass(frozen=True)
@@ -154,9 +154,9 @@ def _hcw_plans(
     assert line.quasi_natural is not None
     steps = round(next(iter(board.rules.values())).orbit_steps)
     arc = board.circle(steps)
-    if np.count_nonzero(board.regions.contains(arc.u[:-1])) < _FEWEST_SAMPLES:
+    if np.count_nonzero(board.regions.contains(arc.u[:-1])) < FEWEST_SAMPLES:
         raise InputError(
-            f"formation.regions_deg: a design needs {_FEWEST_SAMPLES} steps inside the regions. "
+            f"formation.regions_deg: a design needs {FEWEST_SAMPLES} steps inside the regions. "
             "Widen them, or raise control.impulses_per_orbit."
         )
     transition = hcw_transition(arc.time_s[1], arc.mean_motion)

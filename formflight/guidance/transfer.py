@@ -8,10 +8,10 @@ from formflight.guidance.interfaces import Propagator, Reference, Rules
 from formflight.guidance.natural import coast
 from formflight.guidance.sensitivity import of_end_to_burns
 from formflight.orbits.constants import DAY_S
-from formflight.support.arrays import Floats
+from formflight.support.arrays import Flags, Floats
 
 _TOLERANCE_M = 1e-4
-_PLANNED_SHARE = 0.8  # of the largest burn; the rest is kept for the feedback
+PLANNED_SHARE = 0.8  # of the largest burn; the rest is kept for the feedback
 
 
 def plan_transfer(
@@ -19,10 +19,8 @@ def plan_transfer(
 ) -> Reference:
     """Burns of the least sum of absolute components, between steps ``start`` and ``stop``."""
     arc = propagator.arc(start, stop)
-    usable = np.zeros((stop - start, 3), dtype=bool)
-    usable[:, rules.axes] = rules.may_fire(start, arc.u[:-1])[:, None]
+    usable, effects = burn_effects(propagator, rules, start, stop)
     in_m_s = np.repeat([arc.mean_motion, 1], 3)
-    effects = np.swapaxes(of_end_to_burns(propagator.jacobians(start, stop)), 1, 2)[usable].T
     effects = effects * in_m_s[:, None]
     burns = np.zeros(usable.shape)
     for _ in range(30):  # a large transfer is not quite linear
@@ -31,7 +29,7 @@ def plan_transfer(
         if np.abs(miss).max() < _TOLERANCE_M * arc.mean_motion:
             return Reference(states[:-1], burns)
         chosen = least_fuel(
-            effects, miss + effects @ burns[usable], _PLANNED_SHARE * rules.largest_burn_m_s
+            effects, miss + effects @ burns[usable], PLANNED_SHARE * rules.largest_burn_m_s
         )
         if chosen is None:
             break
@@ -41,6 +39,15 @@ def plan_transfer(
         "thrusters' limits reaches the next law. Raise thruster.max_thrust_n or "
         "control.impulses_per_orbit, or leave more of the orbit outside the regions."
     )
+
+
+def burn_effects(
+    propagator: Propagator, rules: Rules, start: int, stop: int
+) -> tuple[Flags, Floats]:
+    """Which burns (steps, 3) may be fired, and each one's effect (6, burns) on the final state."""
+    usable = np.zeros((stop - start, 3), dtype=bool)
+    usable[:, rules.axes] = rules.may_fire(start, propagator.arc(start, stop).u[:-1])[:, None]
+    return usable, np.swapaxes(of_end_to_burns(propagator.jacobians(start, stop)), 1, 2)[usable].T
 
 
 def least_fuel(effects: Floats, change: Floats, limit: float = np.inf) -> Floats | None:

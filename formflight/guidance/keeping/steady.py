@@ -15,8 +15,7 @@ from formflight.errors import RunError
 from formflight.guidance.goals import HoldElements
 from formflight.guidance.interfaces import Propagator, Reference, Rules
 from formflight.guidance.natural import coast, design_natural
-from formflight.guidance.sensitivity import of_end_to_burns
-from formflight.guidance.transfer import plan_transfer
+from formflight.guidance.transfer import burn_effects, plan_transfer
 from formflight.orbits.arc import Arc
 from formflight.orbits.constants import EARTH_GM
 from formflight.orbits.regions import TURN
@@ -54,9 +53,7 @@ def _gentle_transfer(
 ) -> tuple[Reference, Floats]:
     """The burns of least sum of squares, and the state that they reach."""
     stop = start + steps
-    usable = np.zeros((steps, 3), dtype=bool)
-    usable[:, rules.axes] = rules.may_fire(start, propagator.arc(start, stop).u[:-1])[:, None]
-    effects = np.swapaxes(of_end_to_burns(propagator.jacobians(start, stop)), 1, 2)[usable].T
+    usable, effects = burn_effects(propagator, rules, start, stop)
     spread, burns = np.linalg.pinv(effects), np.zeros((steps, 3))
     for _ in range(3):
         burns[usable] += spread @ (goal - coast(propagator, start, origin, burns)[-1])
