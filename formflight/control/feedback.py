@@ -4,9 +4,7 @@ import numpy as np
 
 from formflight.support.arrays import Floats
 from formflight.support.compiled import inlined, kernel
-from formflight.support.packs import (
-    packs,
-)
+from formflight.support.packs import packs, wide_packs
 from formflight.support.vectors import (
     add_product,
     add_state_product,
@@ -20,7 +18,7 @@ from formflight.support.vectors import (
 @inlined
 def command_burn(burn: Floats, error: Floats, gain: Floats, feed_forward: Floats) -> None:
     """Δv = feed-forward − K e (thesis 2.58)."""
-    for lane in packs():
+    for lane in wide_packs():
         correction = add_product((0.0, 0.0, 0.0), gain, 0, 6, load(error, 6, lane))
         position, velocity = load(error, 0, lane), load(error, 3, lane)
         correction = add_state_product(correction, gain, 0, position, velocity)

@@ -237,11 +237,20 @@ def _read(typing_context: Any, array: Any, row: Any, lane: Any) -> Any:
     return _Pack(array.dtype, lane.width)(array, row, lane), emit
 
 
+class _WholeStore(ir.instructions.StoreInstr):  # type: ignore[misc]
+    """Volatile, or LLVM makes a masked store of ``x = min(x, y)``: on AMD, several times slower."""
+
+    def descr(self, text: list[str]) -> None:
+        super().descr(text)
+        text[-1] = text[-1].replace("store", "store volatile", 1)
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def _write(typing_context: Any, array: Any, row: Any, lane: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointer, pack = _pointer(context, builder, signature, values)
-        builder.store(_as_pack(context, builder, values[3], value, pack), pointer, align=4)
+        store = builder.store(_as_pack(context, builder, values[3], value, pack), pointer, align=4)
+        store.__class__ = _WholeStore
 
     return types.none(array, row, lane, value), emit
 

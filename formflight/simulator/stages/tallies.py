@@ -7,12 +7,7 @@ import numpy as np
 from formflight.dynamics.encke import to_hcw
 from formflight.support.arrays import Floats
 from formflight.support.compiled import inlined
-from formflight.support.packs import (
-    convert,
-    packs,
-    sqrt,
-    where,
-)
+from formflight.support.packs import convert, packs, sqrt, where, wide_packs
 from formflight.support.vectors import (
     Vector,
     add_scaled,
@@ -33,7 +28,7 @@ def _error(duty: Any, position: Vector) -> Vector:
 
 @inlined
 def tally_envelope(envelope: Any, positions: Floats, duty: Any) -> None:
-    for lane in packs():
+    for lane in wide_packs():
         errors = _error(duty, load(positions, 0, lane))
         for axis in range(3):
             error = convert(errors[axis], np.float32)
@@ -77,7 +72,7 @@ def tally_approach(
 ) -> None:
     """The least distance along the chord since the last step. A ``weight`` of 0 puts ``other``
     at the origin, where the chief is."""
-    for lane in packs():
+    for lane in wide_packs():
         now = add_scaled(load(one.place, 0, lane), -weight, load(other.place, 0, lane))
         before = load(one.previous_place, 0, lane)
         back = subtract(add_scaled(before, -weight, load(other.previous_place, 0, lane)), now)
