@@ -38,14 +38,19 @@ def span_in_words(duration_s: float, period_s: float) -> str:
 
 
 def summarise(
-    flight: Flight, totals: Arrays, folder: Path, timing_s: dict[str, float], replayed: bool = False
+    flight: Flight,
+    totals: Arrays,
+    folder: Path,
+    timing_s: dict[str, float],
+    workers: int,
+    replayed: bool,
 ) -> Summary:
     mission = flight.mission
     scenario, outline = mission.scenario, mission.outline
     prediction, runs = predict(flight), len(totals["each.failed"])
     span = span_in_words(mission.duration_s, TURN / outline.mean_motion)
     note, shares = prediction.note, prediction.shares
-    if note and mission.names and (found := switch_off_in_turn(flight, runs)):
+    if note and mission.names and (found := switch_off_in_turn(flight, runs, workers)):
         flown, shares = span_in_words(found.span_s, TURN / outline.mean_motion), found.shares
         day = found.start_s / DAY_S
         part = f"{flown} from day {day:.1f}" if day else f"the first {flown}"

@@ -4,8 +4,9 @@ The same runs fly a part of the flight again, on the same plan, so gains and gui
 """
 
 import copy
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -49,7 +50,7 @@ class NoiseShares(NamedTuple):
     span_s: float
 
 
-def switch_off_in_turn(flight: Flight, runs: int) -> NoiseShares | None:
+def switch_off_in_turn(flight: Flight, runs: int, workers: int = 1) -> NoiseShares | None:
     """None where it would take long beside the campaign itself."""
     mission, scenario = flight.mission, _with_orbit_errors_apart(flight.mission.scenario)
     sources = [key for key in _SOURCES if reduce(_entry, key.split("."), scenario)]
@@ -60,12 +61,11 @@ def switch_off_in_turn(flight: Flight, runs: int) -> NoiseShares | None:
     blocks = _typical_blocks(mission, int(np.clip(affordable, 1, _MOST_BLOCKS)))
     variants = [scenario, *(_zeroed(scenario, key) for key in sources)]
     trials, steps = list[tuple[Fleet, Records]](), 0
-    for plan in islice(flight.plans(), blocks.start, blocks.stop):
-        trials = trials or [_trial(variant, flight, plan) for variant in variants]
-        trace, steps = np.zeros(plan.duties.shape, TRACE), steps + len(plan.steps)
-        for fleet, settings in trials:
-            compiled_loop(plan._replace(settings=settings), fleet.tile(0), trace)
-            fleet.after_block()
+    with ThreadPoolExecutor(workers) as pool:
+        for plan in islice(flight.plans(), blocks.start, blocks.stop):
+            trials = trials or [_trial(variant, flight, plan) for variant in variants]
+            list(pool.map(partial(_fly, plan), *zip(*trials, strict=True)))
+            steps += len(plan.steps)
     good = np.all([fleet.arrays.shared["failed_at_s"][0, 0] == np.inf for fleet, _ in trials], 0)
     if good.sum() < LANES // 2:
         return None
@@ -124,6 +124,12 @@ def _trial(scenario: Scenario, flight: Flight, plan: Plan) -> tuple[Fleet, Recor
         for name, value in stage.settings().items():
             settings[name] = value
     return Fleet(stages, [range(LANES)], plan._replace(settings=settings), -1), settings
+
+
+def _fly(plan: Plan, fleet: Fleet, settings: Records) -> None:
+    trace = np.zeros((0, 0), TRACE)  # no run is watched
+    compiled_loop(plan._replace(settings=settings), fleet.tile(0), trace)
+    fleet.after_block()
 
 
 def _outcomes(fleet: Fleet, good: Any) -> Floats:

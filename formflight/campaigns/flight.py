@@ -13,11 +13,12 @@ import numpy as np
 from formflight.campaigns.batches import Batch, Ledger, reach_m, reduce_fleet
 from formflight.campaigns.checkpoints import Checkpoint
 from formflight.campaigns.history import History, thinning_stride
+from formflight.dynamics.track.samples import BLOCK_STEPS
 from formflight.simulator.engines import OrekitEngine, choose_engine
 from formflight.simulator.fleet import Fleet, split_runs
 from formflight.simulator.loop import closed_loop, compiled_loop
 from formflight.simulator.mission import Mission
-from formflight.simulator.planning import plan_blocks
+from formflight.simulator.planning import gradient_storer, plan_blocks
 from formflight.simulator.plugins.stages import PluginStages
 from formflight.simulator.records import TRACE, Plan, Tile, stages_of
 from formflight.simulator.stages.motion import encke_advance
@@ -26,6 +27,7 @@ from formflight.support.compiled import LANES
 
 _LARGEST_KEPT_PLAN = 200_000  # deputy-steps, of about 1 kB each
 _PLANS_AHEAD = 2
+_GRADIENTS_AHEAD = _PLANS_AHEAD + 2
 _BATCH_WORK = 25_000_000  # deputy-steps: about a second
 _BATCH_TALLIES = 400_000  # deputy-months of 160 bytes
 
@@ -104,10 +106,13 @@ class Flight:
             # In the pool, planning would leave a core idle whenever the tiles do not divide evenly.
             planner = apart if threads > 1 else pool
             coming = deque(planner.submit(next, plans, None) for _ in range(_PLANS_AHEAD))
+            store = gradient_storer(mission) if threads > 1 and not self._kept_plans else None
             try:
                 while plan is not None:
                     ledger.add(plan)
                     first, count = int(plan.steps["index"][0]), len(plan.steps)
+                    if store:  # what fails here fails again in the planner, which reports it
+                        pool.submit(store, first // BLOCK_STEPS + _GRADIENTS_AHEAD)
                     if first >= flown_steps:
                         for share in self._fly_block(pool, plan, fleet, pilots, history):
                             report((first + share * count) / mission.steps)

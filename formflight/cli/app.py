@@ -37,6 +37,9 @@ OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Replace the results that are already in --out.")
 ]
 ReportOption = Annotated[bool, typer.Option("--report/--no-report", help="Write report.html.")]
+BesideResultsOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where to write. By default in RESULTS.")
+]
 FiguresOption = Annotated[
     list[str] | None,
     typer.Option(metavar="svg,pdf,png", help="Also save each figure in these formats."),

@@ -119,7 +119,7 @@ def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int 
         timing_s = {"setup": flying - started, "runs": time.perf_counter() - flying}
         store.clear_for_results(resolved)
         totals = gather(store.batches(), mission, folder)
-        summary = summarise(flight, totals, folder, timing_s, replayed=only_run is not None)
+        summary = summarise(flight, totals, folder, timing_s, workers, only_run is not None)
         document = summary.document() | {"resumed_runs": done, "processors": store.processors}
         write_summary(folder, document, processor_warnings(store.processors))
     return Results(folder)

@@ -1,12 +1,13 @@
 """Plans a mission block by block: all of the closed loop that is the same in every run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from formflight.dynamics.onboard import BlockModel, felt_by_deputies
-from formflight.dynamics.track.environment import Environment
+from formflight.dynamics.track.environment import Environment, Surroundings, stored_gradient
 from formflight.dynamics.track.samples import BLOCK_STEPS
 from formflight.orbits.frames import hcw_to_offset, offset_to_hcw
 from formflight.simulator.mission import Mission
@@ -16,9 +17,7 @@ from formflight.support.arrays import Floats, Records
 
 
 def plan_blocks(mission: Mission, stages: list[Stage]) -> Iterator[Plan]:
-    model, track = mission.onboard_model(), mission.track
-    forces = felt_by_deputies(mission.scenario, mission.scenario.forces)
-    truth = Environment(track.gravity, forces, track.spec.coefficients)
+    model, truth = mission.onboard_model(), _truth(mission)
     planners, settings = [stage.planner(model) for stage in stages], np.zeros(1, SETTINGS)
     for stage in stages:
         for name, value in stage.settings().items():
@@ -33,6 +32,26 @@ def plan_blocks(mission: Mission, stages: list[Stage]) -> Iterator[Plan]:
         nodes = _stack([_true_nodes(mission, truth, block)[: 2 * count + 1] for block in blocks])
         frames = _stack([block.forces.frames[:count] for block in blocks])
         yield Plan(settings, steps, duties, nodes, frames, draft.forces.arc.chief.copy())
+
+
+def gradient_storer(mission: Mission) -> Callable[[int], None]:
+    """What stores a block's true gravity gradient. On a new track that is half of the planning,
+    and the only part that needs no earlier block, so another core can do it beforehand."""
+    track, truth = mission.track, _truth(mission)
+    name = stored_gradient(truth.forces.gravity_degree)
+
+    def store(index: int) -> None:
+        path = track.place_for(name, index) if name else None
+        if path and index * BLOCK_STEPS < mission.steps and not path.exists():
+            kept = partial(track.kept, index=index)
+            truth.field_gradient(Surroundings(track.block(index), track.spec.step_s, kept))
+
+    return store
+
+
+def _truth(mission: Mission) -> Environment:
+    forces = felt_by_deputies(mission.scenario, mission.scenario.forces)
+    return Environment(mission.track.gravity, forces, mission.track.spec.coefficients)
 
 
 def _true_nodes(mission: Mission, truth: Environment, block: BlockModel) -> Records:

@@ -22,9 +22,7 @@ def budget(
         list[str] | None,
         typer.Option("--set", metavar="budget.KEY=VALUE", help="Change an assumption. Repeatable."),
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write. By default in RESULTS.")
-    ] = None,
+    out: shared.BesideResultsOption = None,
     figures: shared.FiguresOption = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the budget that is already there.")

@@ -21,9 +21,7 @@ def image(
         int | None,
         typer.Option(help="About how many steps of each run to judge. By default 60 to 400."),
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write. By default in RESULTS.")
-    ] = None,
+    out: shared.BesideResultsOption = None,
     figures: shared.FiguresOption = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the image figures that are already there.")

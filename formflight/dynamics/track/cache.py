@@ -72,10 +72,7 @@ class TrackCache:
 
     def keep(self, name: str, make: Callable[[], Arrays]) -> Arrays:
         """What is stored with the track under this name, made if it is not there."""
-        stored = load_arrays(self.folder / f"{name}.npz")
-        if stored is None:
-            save_arrays(self.folder / f"{name}.npz", stored := make())
-        return stored
+        return _read_or_make(self.folder / f"{name}.npz", make)
 
     def block(self, index: int) -> TrackBlock:
         if self._spec.in_legs:
@@ -124,6 +121,13 @@ class TrackCache:
         return self.folder / f"{'leg' if self._spec.in_legs else 'block'}-{index:05d}.npz"
 
 
+def _read_or_make(path: Path, make: Callable[[], Arrays]) -> Arrays:
+    stored = load_arrays(path)
+    if stored is None:
+        save_arrays(path, stored := make())
+    return stored
+
+
 class Blocks(Protocol):
     def block(self, index: int) -> TrackBlock: ...
 
@@ -149,16 +153,15 @@ class Track:
 
     def kept(self, name: str, index: int, make: Callable[[], Arrays]) -> Arrays:
         """What ``make`` derives from a block, stored with the track if that is on disk."""
-        if not isinstance(self.blocks, TrackCache):
-            return make()
-        step = digest([repr(self.spec.step_s).encode()])  # legs serve every step
-        return self.blocks.keep(f"{name}-{index:05d}-{step}", make)
+        path = self.place_for(name, index)
+        return _read_or_make(path, make) if path else make()
 
-    def place_for(self, name: str, number: int, key: str) -> Path | None:
-        """For a file that is trimmed with the track, if that is on disk."""
+    def place_for(self, name: str, number: int, *keys: str) -> Path | None:
+        """For a file that is trimmed with the track, if that is on disk. Legs serve every step, so
+        the name holds the step."""
         if not isinstance(self.blocks, TrackCache):
             return None
-        own = digest([key.encode(), repr(self.spec.step_s).encode()])
+        own = digest([each.encode() for each in (*keys, repr(self.spec.step_s))])
         return self.blocks.folder / f"{name}-{number:05d}-{own}.npz"
 
     def in_memory(self) -> "Track":

@@ -28,12 +28,18 @@ _CHEAP_DEGREE = 20  # its gradient is summed sooner than it is read
 _THIRD_BODY_GM = {"sun": 1.32712440041e20, "moon": 4.9028001e12}  # DE440
 
 
+def stored_gradient(degree: int) -> str | None:
+    """Its name beside the track, if it is worth storing."""
+    return f"gradient-{degree}" if degree > _CHEAP_DEGREE else None
+
+
 class Surroundings:
     """The Earth, Sun and air at every node of a block: what all force models share."""
 
     def __init__(self, samples: TrackBlock, step_s: float, kept: Any = None) -> None:
         """``kept`` is `Track.kept` for this block."""
         self.samples, self._kept, self._gradients = samples, kept, dict[int, Floats]()
+        self.smooth_gradients = dict[tuple[bool, ...], Floats]()  # by the forces that are on
         self.times = node_times(samples.steps, step_s)
         self.position = samples.motion[:, :3]
         self.sky_weights = _sky_weights(samples.steps, step_s)
@@ -52,8 +58,8 @@ class Surroundings:
             return {"upper": gradient.reshape(-1, 9)[:, [0, 1, 2, 4, 5, 8]]}
 
         if degree not in self._gradients:
-            worth_it = self._kept and degree > _CHEAP_DEGREE
-            stored = self._kept(f"gradient-{degree}", make=summed) if worth_it else summed()
+            name = self._kept and stored_gradient(degree)
+            stored = self._kept(name, make=summed) if name else summed()
             self._gradients[degree] = stored["upper"]
         return self._gradients[degree][:, [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
 
@@ -98,13 +104,19 @@ class Environment:
             coefficients[0, 0, 2, 0] = 0
         self._field = GradientSeries(coefficients, gravity.gm, gravity.radius_m)
 
+    def field_gradient(self, around: Surroundings) -> Floats:
+        return around.field_gradient(self._field, self.forces.gravity_degree)
+
     def nodes(self, around: Surroundings) -> Records:
         nodes = np.zeros(len(around.times), NODE)
         nodes["position"], nodes["pole"] = around.position, around.pole
         nodes["inverse_radius"] = 1 / np.linalg.norm(around.position, axis=1)
         nodes["oblateness"] = self._oblateness
-        gradient = around.field_gradient(self._field, self.forces.gravity_degree)
-        gradient += around.refine(self._smooth_gradient(around))
+        gradient = self.field_gradient(around)
+        on = self.forces.sun, self.forces.moon, self.forces.solid_tides, self.forces.ocean_tides
+        if on not in around.smooth_gradients:  # the truth's and the craft's are mostly the same
+            around.smooth_gradients[on] = around.refine(self._smooth_gradient(around))
+        gradient += around.smooth_gradients[on]
         if self.forces.drag:
             nodes["drag"], nodes["density_gradient"], air_velocity = around.air
             nodes["air_per_speed"] = air_velocity / dot(air_velocity, air_velocity)[:, None]
