@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
 from numba.core.caching import IndexDataCacheFile, UserProvidedCacheLocator
 from numba.core.compiler import Compiler
 from numba.extending import intrinsic, register_jitable
@@ -22,6 +24,7 @@ code, and gives the same bits, however a campaign is split."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CACHE_LINE_BYTES = 64
 _IMPORT = re.compile(r"^from (formflight[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 # Fused multiply-adds, but no reordering of sums, and NaN keeps its meaning.
@@ -144,3 +147,19 @@ def use_wide_vectors(typing_context: Any) -> Any:
         return context.get_dummy_value()
 
     return numba.types.none(), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, record: Any) -> Any:
+    """Have the processor start to fetch a record that will soon be read."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        number, start = ir.IntType(32), builder.bitcast(arguments[0], cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [start.type, number, number, number])
+        native = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        to_read, locality, as_data = number(0), number(2), number(1)
+        for at in range(0, record.size, _CACHE_LINE_BYTES):
+            builder.call(native, [builder.gep(start, [number(at)]), to_read, locality, as_data])
+        return context.get_dummy_value()
+
+    return numba.types.none(record), emit

@@ -16,13 +16,16 @@ def designs(monkeypatch, tmp_path):
     """Counts the designs. Five orbits count as long, and their laws take three files."""
     from formflight.dynamics.track.cache import Track
 
+    def place_for(_, name, at, *keys):
+        return tmp_path / f"{at}-{keys[0]}.npz" if name == "law" else None
+
     made, design = [], renewal.design_natural
     monkeypatch.setattr(
         renewal, "design_natural", lambda *a, **k: made.append(a) or design(*a, **k)
     )
     monkeypatch.setattr(mission, "SHORTEST_STEPS", 1)
     monkeypatch.setattr(remembered_laws, "_FILE_STEPS", 600)
-    monkeypatch.setattr(Track, "place_for", lambda _, name, at, key: tmp_path / f"{at}-{key}.npz")
+    monkeypatch.setattr(Track, "place_for", place_for)
     return made
 
 

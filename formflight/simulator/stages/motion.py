@@ -9,10 +9,8 @@ from formflight.dynamics.onboard import OnBoardModel
 from formflight.dynamics.track.samples import BLOCK_STEPS
 from formflight.orbits.frames import apply, hcw_to_offset, unit
 from formflight.simulator.stages.base import Draft, Fields, Fleet, Plan, Planner, Stage, Tile
-from formflight.support.compiled import LANES, lane_kernel, use_wide_vectors
-from formflight.support.packs import (
-    wide_packs,
-)
+from formflight.support.compiled import LANES, lane_kernel, prefetch, use_wide_vectors
+from formflight.support.packs import wide_packs
 from formflight.support.vectors import add, load, rotate_back, store, subtract, vector
 
 
@@ -77,10 +75,17 @@ class Motion(Stage):
 def encke_advance(plan: Plan, k: int, tile: Tile) -> None:
     """The fast engine."""
     use_wide_vectors()
-    settings = plan.settings[0]
+    settings, coming = plan.settings[0], min(k + 1, len(plan.steps) - 1)
     for index in range(len(tile.deputies)):
         deputy = tile.deputies[index]
         nodes, frame = plan.nodes[deputy.track], plan.frames[deputy.track, k]
+        # A plan is read once, from memory. This is the longest stage, so it hides the wait best.
+        prefetch(plan.duties[coming, index])
+        if index == 0:
+            prefetch(plan.steps[coming])
+            prefetch(plan.frames[0, coming])
+            prefetch(plan.nodes[0, 2 * coming + 1])
+            prefetch(plan.nodes[0, 2 * coming + 2])
         for lane in wide_packs():
             offset, velocity = encke_step(
                 nodes,
