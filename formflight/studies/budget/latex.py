@@ -1,12 +1,21 @@
 """budget.tex: the tables, to be taken into a proposal with \\input. They need no package."""
 
+import unicodedata
+
 from formflight.reports.page import Table
 from formflight.studies.budget import tables
 from formflight.studies.budget.mission import MissionBudget
 
+# pdfLaTeX stops at these as text. It has no command for the Greek letters that look Latin.
+_MATHEMATICS = {"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "−": "-"} | {
+    letter: "\\" + cased(unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA"))
+    for letters, cased in (("αβγδεζηθικλμνξπρστυφχψω", str.lower), ("ΓΔΘΛΞΠΣΦΨΩ", str.title))
+    for letter in letters
+}
 _ESCAPES = str.maketrans(
     {char: f"\\{char}" for char in "#$%&_{}"}
     | {char: f"{{{char}}}" for char in "[]*"}  # after a row's end they would be its options
+    | {char: f"${command}$" for char, command in _MATHEMATICS.items()}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -15,7 +24,6 @@ _ESCAPES = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "–": "--",
-        "Δ": r"$\Delta$",
     }
 )
 

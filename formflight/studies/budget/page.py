@@ -58,6 +58,10 @@ def _headlines(budget: MissionBudget, name: str) -> Headlines:
     craft, campaign = budget.craft[name], budget.summary["campaign"]
     bare = sum(line["delta_v_m_s"] for line in craft["lines"])
     whose = f"For {name}, margins included" if budget.summary["deputies"] else "Margins included"
+    totals = {other: each["total_delta_v_m_s"] for other, each in budget.craft.items()}
+    busiest = max(totals, key=totals.__getitem__)
+    if number(totals[busiest]) != number(totals[name]):  # a lighter craft, on less propellant
+        whose += f". {busiest} needs more: {number(totals[busiest])} m/s"
     masses = f"{number(craft['wet_mass_kg'])} kg wet, {number(craft['dry_mass_kg'])} kg dry"
     good, percentile = (
         campaign["runs"] - campaign["failed_runs"],

@@ -49,7 +49,7 @@ def formation_tables(
     for model in models:
         if all("roe_m" in own[model] for own in deputies.values()):
             rows = {name: _elements(own[model]["roe_m"]) for name, own in deputies.items()}
-            tables.append(_table(rows, f"Mean relative elements, {model.replace('_', ' ')}"))
+            tables.append(_table(rows, f"Mean relative elements in m, {model.replace('_', ' ')}"))
             break
     if array is not None:
         rows = {

@@ -12,6 +12,7 @@ from scipy.integrate import solve_ivp
 import formflight
 from formflight.orbits.constants import EARTH_GM, YEAR_S
 from formflight.orbits.relative import states_to_roe
+from formflight.scenarios.writing import save_scenario
 from formflight.studies.budget import manoeuvres
 
 NO_DRAG = {"budget.drag_make_up": False}
@@ -178,15 +179,26 @@ def test_a_launch_window_gives_the_start_with_the_most_drag(campaign):
 
 def test_the_latex_holds_the_lines_and_keeps_names_as_text(hostile, tmp_path):
     lines = [{"name": r"[50%] \input{x} & $_#", "delta_v_m_s": 1.5}]
+    lines.append({"name": "Δv ≤ 3σ, Λλ", "delta_v_m_s": 1})
     drawn = formflight.budget(
         hostile, overrides={"budget.lines": lines}, out=tmp_path, figures="svg"
     )
     text = (tmp_path / "budget.tex").read_text(encoding="utf-8")
     assert r"{[}50\%{]} \textbackslash{}input\{x\} \& \$\_\# & entered & 1.50 & 0 & 1.50 \\" in text
+    assert r"$\Delta v$ $\leq$ 3$\sigma$, $\Lambda$$\lambda$ & entered" in text
     assert f" & {drawn.totals.total_delta_v_m_s.max():.2f} \\\\" in text
     assert "Formation keeping" in drawn._repr_html_()
     formflight.budget(hostile, overrides=NO_DRAG, out=tmp_path, overwrite=True)
     assert not list(tmp_path.glob("figures/*"))
+
+
+def test_the_summary_names_a_lighter_craft_that_needs_more_delta_v(copied, tmp_path, undrawn):
+    scenario = formflight.load_scenario(copied / "scenario.toml", {"chief.mass_kg": 700})
+    save_scenario(scenario, copied)
+    own = {"budget.lines": [{"name": "Own", "delta_v_m_s": 100, "craft": ["S1"]}]}
+    drawn = formflight.budget(copied, overrides=NO_DRAG | own, out=tmp_path / "budget")
+    most = drawn.totals.total_delta_v_m_s.max()
+    assert f"For S2, margins included. S1 needs more: {most:.0f} m/s" in drawn._repr_html_()
 
 
 def test_electric_power(written):
