@@ -41,7 +41,7 @@ def measure(*words: object, cache: Path | None = None) -> Measured:
         )
         while child.poll() is None:
             with suppress(psutil.Error, OSError, StopIteration):  # it has just ended
-                peak = max(peak, _peak_bytes(child))
+                peak = max(peak, sum(map(_peak_bytes, [child, *child.children()])))
             time.sleep(0.05)
         wall_s = time.perf_counter() - started
         if child.returncode:

@@ -16,7 +16,7 @@ from formflight.campaigns.history import History, thinning_stride
 from formflight.dynamics.track.samples import BLOCK_STEPS
 from formflight.simulator.engines import OrekitEngine, choose_engine
 from formflight.simulator.fleet import Fleet, split_runs
-from formflight.simulator.loop import closed_loop, compiled_loop
+from formflight.simulator.loop import closed_loop, compiled_loop, load_loop
 from formflight.simulator.mission import Mission
 from formflight.simulator.planning import gradient_storer, plan_blocks
 from formflight.simulator.plugins.stages import PluginStages
@@ -37,7 +37,13 @@ Pilot = Callable[[Plan, Tile, Records], None]
 class Flight:
     """A mission, its stages and its engine. It can be pickled and sent to a worker."""
 
-    def __init__(self, mission: Mission, watched: int = 0, every_step: bool = False) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        watched: int = 0,
+        every_step: bool = False,
+        await_compiler: Callable[[], object] = lambda: None,
+    ) -> None:
         """The history is that of run ``watched``, thinned on long spans unless ``every_step``."""
         self.mission, self.watched = mission, watched
         self._stride = 1 if every_step else thinning_stride(mission)
@@ -48,7 +54,8 @@ class Flight:
         first_plan = next(self.plans())
         self.reach_m = reach_m(first_plan)
         self.engine = choose_engine(mission, self.reach_m)
-        self._warm_up(first_plan)
+        await_compiler()
+        load_loop()  # so that no batch's time includes that
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept_plans": None, "_per_thread": None}
@@ -170,8 +177,3 @@ class Flight:
         if not hasattr(self._per_thread, "engine"):
             self._per_thread.engine = OrekitEngine(self.mission.track.spec)
         return self._per_thread.engine
-
-    def _warm_up(self, plan: Plan) -> None:
-        """Compile the loop, or load it, so that no batch's time includes that."""
-        tile = Fleet(self.stages, [range(1)], plan, -1).tile(0)
-        compiled_loop(plan._replace(steps=plan.steps[:0]), tile, np.zeros((0, 0), TRACE))

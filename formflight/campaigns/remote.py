@@ -31,11 +31,13 @@ class Shipment(WorkerPlugin):  # type: ignore[misc]
 
     def flight(self) -> "Flight":
         """Unpacked in a task, since `setup` would hold up the worker's event loop."""
+        from formflight.simulator.loop import load_loop
+
         with self._unpacking:
             if self._flight is None:
                 self._require_same_installation()
                 flight: Flight = pickle.loads(self._payload)
-                flight._warm_up(next(flight.plans()))
+                load_loop()
                 self._flight, self._payload = flight, b""
             return self._flight
 

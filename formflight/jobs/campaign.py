@@ -15,6 +15,7 @@ from formflight import __version__
 from formflight.analysis.summary import summarise
 from formflight.campaigns.checks import check_before_flight
 from formflight.campaigns.cluster import connect
+from formflight.campaigns.compiling import compiling_meanwhile
 from formflight.campaigns.flight import Flight
 from formflight.campaigns.gathering import gather
 from formflight.campaigns.identity import identity_of, processor_kind, processor_warnings
@@ -82,9 +83,10 @@ def _fly_into(folder: Path, scenario: Scenario, options: Options, only_run: int 
         check_before_flight(scenario)
         address = options.scheduler
         cluster = None if address is None else stack.enter_context(connect(address, progress))
-        mission = Mission.prepare(scenario, progress, plugins)
-        progress("Planning, and compiling on first use", 0, 1)
-        flight = Flight(mission, only_run or 0, every_step=only_run is not None)
+        with compiling_meanwhile(workers) as await_compiler:
+            mission = Mission.prepare(scenario, progress, plugins)
+            progress("Planning, and compiling on first use", 0, 1)
+            flight = Flight(mission, only_run or 0, only_run is not None, await_compiler)
         progress("Planning, and compiling on first use", 1, 1)
         engine = flight.engine.name
         count = scenario.simulation.runs or (earlier["runs"] if earlier else DEFAULT_RUNS[engine])

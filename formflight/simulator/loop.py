@@ -4,7 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 
+from formflight.actuators.faults import FAULT
+from formflight.dynamics.encke import FRAME, NODE
+from formflight.simulator import records
 from formflight.simulator.records import Plan, Tile
 from formflight.simulator.stages.actuation import actuate
 from formflight.simulator.stages.control import own_command
@@ -43,3 +47,29 @@ _inlined_loop = numba.njit(inline="always")(closed_loop)
 def compiled_loop(plan: Plan, tile: Tile, trace: Records) -> None:
     """The loop with our own filter and controller, on the fast engine."""
     _inlined_loop(plan, tile, trace, kalman_update, own_command, encke_advance)
+
+
+def load_loop() -> None:
+    """Compile the loop, or load it, by flying no steps. Only the arrays' types matter."""
+
+    def blank(axes: int, kind: Any = float) -> Any:
+        return np.zeros((0,) * axes, kind)
+
+    plan = Plan(
+        settings=blank(1, records.SETTINGS),
+        steps=blank(1, records.STEP),
+        duties=blank(2, records.DUTY),
+        nodes=blank(2, NODE),
+        frames=blank(2, FRAME),
+        chief=blank(2),
+    )
+    tile = Tile(
+        shared=blank(1, records.TILE),
+        deputies=blank(1, records.DEPUTY),
+        faults=blank(1, FAULT),
+        past=blank(4),
+        tallies=blank(2, records.TALLY),
+        envelope=blank(2, records.ENVELOPE),
+        closest_square=blank(2),
+    )
+    compiled_loop(plan, tile, blank(2, records.TRACE))

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -116,6 +117,14 @@ def _cached(function: Function, **options: bool) -> Function:
     if not numba.config.DISABLE_JIT:
         dispatcher._cache._cache_file.__class__ = _CheckedFiles
     return cast(Function, dispatcher)
+
+
+def cache_that_lacks(compiled: Any) -> Path | None:
+    """The cache's folder, if this kernel has yet to be compiled and can be stored there."""
+    if numba.config.DISABLE_JIT or compiled.signatures or compiled._cache._cache_file._load_index():
+        return None
+    folder = Path(compiled._cache.cache_path)
+    return folder.parents[2] if os.access(folder, os.W_OK) else None
 
 
 @cache

@@ -1,6 +1,6 @@
 import pytest
 
-from formflight.support.compiled import kernel
+from formflight.support.compiled import cache_that_lacks, kernel
 
 
 def double(value):
@@ -26,3 +26,11 @@ def test_a_damaged_kernel_is_compiled_again(tmp_path, monkeypatch, suffix, damag
     path.write_bytes(damage(path.read_bytes()))
     assert not loaded_from_the_cache()
     assert loaded_from_the_cache()
+
+
+def test_a_cache_lacks_a_kernel_until_any_process_has_compiled_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("FORMFLIGHT_CACHE", str(tmp_path))
+    here, elsewhere = kernel(double), kernel(double)
+    assert cache_that_lacks(here) == tmp_path
+    elsewhere(1)
+    assert cache_that_lacks(here) is None
