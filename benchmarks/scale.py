@@ -1,4 +1,4 @@
-"""A million runs, on the local cores and on Dask. It takes about twenty minutes."""
+"""A million runs, on the local cores and on Dask. It takes about five minutes."""
 
 from dask.distributed import LocalCluster
 from measuring import describe_machine, finish, measure, show
